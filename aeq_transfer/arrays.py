@@ -1,0 +1,39 @@
+"""Array types, and the one way in which kernels are compiled and spread over cores."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Part = TypeVar("Part")
+
+_BLOCKS = 16
+
+
+def kernel(function: Function) -> Function:
+    """Compile with Numba, cached on disk and free of the GIL. Infinity keeps its meaning: no path."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_blocks(work: Callable[[int, int], Part], count: int) -> list[Part]:
+    """Run `work(first, stop)` over `range(count)` on all cores.
+
+    The blocks do not depend on the number of cores, so neither does the rounding of a sum over them.
+    """
+    edges = np.linspace(0, count, min(_BLOCKS, max(count, 1)) + 1).astype(int).tolist()
+    with ThreadPoolExecutor(cores()) as pool:
+        return list(pool.map(work, edges[:-1], edges[1:]))

@@ -1,0 +1,1 @@
+"""The upper level: where to build, and how big."""

@@ -1,0 +1,1 @@
+"""The lower level: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Projects and files to checked tables."""

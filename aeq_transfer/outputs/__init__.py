@@ -1,0 +1,1 @@
+"""Runs to layers, files and the report."""
