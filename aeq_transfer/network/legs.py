@@ -65,6 +65,21 @@ class Graph:
     """[targets] Node of each target, or -1."""
     place: Ints
     """[nodes] The physical node that each is a copy of. A loop-free route visits no place twice."""
+    stay: bool = True
+    """Whether a target at the origin's own place is reached without moving. If not, as by transit, it has no route."""
+
+    def star(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """Edges grouped by tail, for kernels: the first edge of each node, and each edge's tail, head and arc."""
+        order = np.argsort(self.tail, kind="stable")
+        first = np.searchsorted(self.tail[order], np.arange(self.nodes + 1))
+        tail, head, arc = (column[order].astype(np.uint32) for column in (self.tail, self.head, self.arc))
+        return first.astype(np.uint32), tail, head, arc
+
+    def ends(self, origin: int) -> Ints:
+        """[targets] The node at which routes from `origin` reach each target, or -1."""
+        source = self.sources[origin]
+        here = (self.targets >= 0) & (self.place[self.targets] == self.place[source])
+        return np.where(here, source if self.stay else -1, self.targets).astype(np.int64)
 
 
 class RouteSet(Protocol):

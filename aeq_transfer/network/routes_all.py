@@ -1,0 +1,60 @@
+"""Every loop-free route of a small network."""
+
+import numpy as np
+
+from aeq_transfer.arrays import Floats, Ints, kernel
+from aeq_transfer.errors import InputError
+from aeq_transfer.network.legs import Graph, RouteSet
+from aeq_transfer.network.paths import PathRouter
+from aeq_transfer.network.routes_tree import RouteTrees, empty_tree, merged_tree
+
+MOST_PATHS = 5_000_000
+
+
+class AllRouter(PathRouter):
+    """A `Router` for `routes = "all"`. `name` is the layer, for the message when there are too many."""
+
+    def __init__(self, graph: Graph, size: Floats, name: str) -> None:
+        super().__init__(graph, size)
+        self.name = name
+
+    def routes(self, rounds: list[Floats], most: int) -> RouteSet:
+        graph, trees, room = self.graph, [], MOST_PATHS
+        place = graph.place.astype(np.int64)
+        for origin, source in enumerate(graph.sources.tolist()):
+            if source < 0:
+                trees.append(empty_tree())
+                continue
+            parent, arc, node = _loop_free_paths(self.first, self.head, self.arc, place, source, room)
+            if (room := room - len(parent)) <= 0:
+                raise InputError(
+                    f'choice.routes = "all" is for small networks, and the {self.name} layer has more than '
+                    f"{MOST_PATHS:,} loop-free paths. Set choice.routes to a number, such as 5."
+                )
+            ending = [np.flatnonzero(node == end).astype(np.int32) for end in graph.ends(origin)]
+            target = np.repeat(np.arange(len(ending)), [len(nodes) for nodes in ending])
+            trees.append(merged_tree(parent, arc, np.concatenate(ending), target, np.zeros(len(target))))
+        return RouteTrees.join(trees, len(graph.targets), len(self.size))
+
+
+@kernel
+def _loop_free_paths(first: Ints, head: Ints, arc: Ints, place: Ints, source: int, room: int) -> tuple[Ints, Ints, Ints]:
+    """A depth-first tree of at most `room` paths: the parent, last arc and last node of each."""
+    parent, last_arc, node = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.int32)
+    next_edge, visited = np.empty(room, np.int64), np.zeros(place.max() + 1, np.bool_)
+    parent[0], last_arc[0], node[0], next_edge[0], visited[place[source]] = 0, 0, source, first[source], True
+    at, count = 0, 1
+    while count < room:
+        edge = next_edge[at]
+        if edge == first[node[at] + 1]:
+            if at == 0:
+                break
+            visited[place[node[at]]] = False
+            at = parent[at]
+            continue
+        next_edge[at] += 1
+        if not visited[place[head[edge]]]:
+            visited[place[head[edge]]] = True
+            parent[count], last_arc[count], node[count], next_edge[count] = at, arc[edge], head[edge], first[head[edge]]
+            at, count = count, count + 1
+    return parent[:count], last_arc[:count], node[:count]
