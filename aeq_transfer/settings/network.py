@@ -14,6 +14,8 @@ class LinkType(Table):
     """Lanes in each direction."""
     lane_capacity: Positive | None = None
     """Vehicles an hour in each lane."""
+    congested: bool = True
+    """False for links that need no capacity, such as the back streets onto which whole zones are loaded."""
     car: bool | None = None
     """Opens or closes these links to cars, whatever their `modes` say."""
     bike: bool | None = None
@@ -33,6 +35,8 @@ class Network(Table):
     """Coordinate system of files that do not state one, such as `x` and `y` in a CSV."""
     time: str | None = None
     """Field of free-flow minutes by car and on transit links. Without it, times come from distance and speed."""
+    speed_factor: Positive = 1
+    """Free-flow speed as a share of a link's own `speed`, which from OpenStreetMap is the legal limit."""
     bike_time: str | None = None
     """Field of minutes by bike."""
     walk_time: str | None = None
@@ -48,7 +52,7 @@ class Network(Table):
     vdf: Literal["bpr", "bpr2", "conical", "inrets", "akcelik"] = "bpr"
     """Volume-delay function, as AequilibraE defines it."""
     alpha: str | NonNegative | None = None
-    """Its `alpha`: a field or a number."""
+    """Its `alpha`: a field or a number. Without it nothing is congested, except that Akcelik's is 0.25."""
     beta: str | NonNegative | None = None
     """Its `beta`: a field or a number."""
     tau: str | NonNegative | None = None

@@ -1,0 +1,42 @@
+"""What can be reached from where in a directed graph."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from aeq_transfer.arrays import Bools, Ints
+
+_FEWEST_STREET_NODES = 8
+_MAIN_SHARE = 0.25
+
+
+def _adjacency(nodes: int, tail: Ints, head: Ints) -> csr_array:
+    return csr_array((np.ones(len(tail)), (tail, head)), shape=(nodes, nodes))
+
+
+def reached(nodes: int, tail: Ints, head: Ints, starts: Ints) -> Bools:
+    """[nodes] Whether some path leads there from one of `starts`. Swap `tail` and `head` for paths that lead to them."""
+    starts = starts[starts >= 0]
+    graph = _adjacency(nodes + 1, np.append(tail, np.full(len(starts), nodes)), np.append(head, starts))
+    found = np.zeros(nodes + 1, dtype=bool)
+    found[breadth_first_order(graph, nodes, return_predecessors=False)] = True
+    return found[:nodes]
+
+
+def main_network(tail: Ints, head: Ints, passable: Bools) -> tuple[Bools, bool]:
+    """[places] The large connected pieces of a layer, and whether one can get from anywhere to anywhere within each.
+
+    Real streets allow that. A schematic network, drawn only in the direction of travel, does not, and its pieces are
+    then taken regardless of direction.
+    """
+    used = np.zeros_like(passable)
+    used[tail] = used[head] = True
+    used &= passable
+    inner = passable[tail] & passable[head]
+    graph = _adjacency(len(passable), tail[inner], head[inner])
+    for connection in ("strong", "weak"):
+        piece = connected_components(graph, connection=connection)[1]
+        size = np.bincount(piece, weights=used)[piece]
+        if size.max(initial=0) >= _FEWEST_STREET_NODES:
+            break
+    return used & (size >= _MAIN_SHARE * size.max(initial=0)), connection == "strong"
