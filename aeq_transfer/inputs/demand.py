@@ -1,0 +1,246 @@
+"""Reads existing trips from a matrix or a table, and aligns them with the zones by id."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from aeq_transfer.errors import InputError, listed
+from aeq_transfer.inputs import database
+from aeq_transfer.inputs.columns import as_text, conform, number_remedy
+from aeq_transfer.inputs.matrices import MATRIX_SUFFIXES, MatrixFile, open_matrix
+from aeq_transfer.inputs.numbers import with_numbers
+from aeq_transfer.inputs.sheets import CSV_SUFFIXES, EXCEL_SUFFIXES, Sheet, read_sheet
+from aeq_transfer.inputs.sources import Source, from_file, from_frame, from_sheet
+from aeq_transfer.inputs.spelling import mode_name, plain_name, suggestion
+from aeq_transfer.inputs.text import locate
+from aeq_transfer.notes import Notes
+from aeq_transfer.schema.inputs import DEMAND
+from aeq_transfer.schema.modes import MODES
+
+Trips = dict[str, NDArray[np.float64]]
+
+_CHOICES = (*MODES, "any")
+_COLUMNS = [column.name for column in DEMAND]
+
+
+def read_demand(folder: Path, name: str, cores: Mapping[str, str], zones: pd.Index | None, notes: Notes) -> Trips:
+    """Trips by mode in the order of `zones`. Without zones, the file is only checked."""
+    path = _find(folder, name)
+    if path.suffix.lower() in MATRIX_SUFFIXES:
+        with open_matrix(path) as file:
+            return _from_matrix(file, path.name, cores, zones, notes)
+    if cores:
+        notes.warn(f"demand.cores is not used, since {path.name} is a table. Give it a `mode` column instead.")
+    if path.suffix.lower() not in CSV_SUFFIXES + EXCEL_SUFFIXES:
+        return _from_long(from_file(path, "demand", DEMAND), zones, notes)
+    sheet = read_sheet(path, _COLUMNS, usual="demand")
+    if sheet.header(_COLUMNS)[1] < 2 and (square := _square(sheet)) is not None:
+        return _from_square(square, sheet.name, sheet.delimiter, zones, notes)
+    return _from_long(from_sheet(sheet, DEMAND), zones, notes)
+
+
+def frame_demand(frame: Any, zones: pd.Index | None, notes: Notes) -> Trips:
+    """A long table, or a square one with origins as its index and destinations as its columns."""
+    if isinstance(frame, pd.DataFrame) and len(frame.columns) and _ids(frame.columns) is not None:
+        return _from_square(frame, "demand", "", zones, notes)
+    return _from_long(from_frame(frame, "demand", DEMAND), zones, notes)
+
+
+def _find(folder: Path, name: str) -> Path:
+    """A matrix registered in the project, or else a file in the study's folder or among the project's matrices."""
+    path, records = folder / database.PROJECT_DATABASE, {}
+    if path.is_file() and "matrices" in database.table_names(path):
+        with database.connect(path) as connection:
+            records = {
+                str(key).lower(): file for key, file in connection.execute("SELECT name, file_name FROM matrices")
+            }
+    if name.lower() in records or name in records.values():
+        file = records.get(name.lower(), name)
+        if name.lower() in records or not (folder / name).is_file():
+            return locate(folder / "matrices", str(file), f"The project's matrix `{name}`")
+    try:
+        return locate(folder, name, "demand.existing")
+    except InputError:
+        if not path.is_file():
+            raise
+        if Path(name).suffix:
+            try:
+                return locate(folder / "matrices", name, "demand.existing")
+            except InputError:
+                pass
+            raise
+    known = f"Its matrices are {listed(records)}." if records else "It has no matrices: use demand.gravity, or a file."
+    raise InputError(f"demand.existing: the project has no matrix `{name}`.{suggestion(name, records)} {known}")
+
+
+def _from_long(source: Source, zones: pd.Index | None, notes: Notes) -> Trips:
+    table = conform(source, DEMAND, notes).dropna(subset="trips")
+    table["mode"] = table["mode"].map({name: mode_name(name) for name in table["mode"].unique()})
+    for mode, rows in table[~table["mode"].isin(_CHOICES)].groupby("mode"):
+        advice = suggestion(str(mode), _CHOICES) or f" Use one of {listed(_CHOICES)}."
+        notes.fault(f"{source.name}: row {listed(rows.index)} has the unknown mode `{mode}`.{advice}")
+    if (again := table.duplicated(["origin", "destination", "mode"])).any():
+        notes.warn(
+            f"{source.name}: row {listed(table.index[again])} repeats an earlier origin, destination and mode, "
+            "and its trips were added. Delete the row if it is a copy."
+        )
+    if zones is None:
+        return {}
+    origins, destinations = zones.get_indexer(table.origin), zones.get_indexer(table.destination)
+    unknown = np.union1d(table.origin[origins < 0], table.destination[destinations < 0])
+    known = (origins >= 0) & (destinations >= 0)
+    _check_known_zones(unknown, table.trips[~known].sum(), source.name, notes)
+    trips = {}
+    for mode in _CHOICES:
+        if (rows := known & (table["mode"] == mode).to_numpy()).any():
+            trips[mode] = np.zeros((len(zones), len(zones)))
+            np.add.at(trips[mode], (origins[rows], destinations[rows]), table.trips.to_numpy()[rows])
+    return trips
+
+
+def _square(sheet: Sheet) -> pd.DataFrame | None:
+    """The cells of a square table, labelled by zone, or None if the sheet has no row of zone ids above it."""
+    for number, row in list(sheet.rows.items())[:50]:
+        labels = list(row)
+        while labels and labels[-1] == "":
+            labels.pop()
+        if labels and plain_name(labels[-1]) in ("total", "totals", "sum", "all", "grand_total"):
+            labels.pop()
+        if len(labels) > 2 and _ids(labels[1:]) is not None:
+            break
+    else:
+        return None
+    body = {n: cells for n, cells in sheet.rows.items() if n > number and "total" not in plain_name(cells[0])}
+    body = {n: cells for n, cells in body.items() if plain_name(cells[0]) not in ("sum", "all")}
+    wrong = [n for n, cells in body.items() if len(cells) < len(labels) or any(c != "" for c in cells[len(row) :])]
+    if wrong or as_text(labels[0]).replace(".", "").isdecimal() and as_text(labels[0]) != "0":
+        raise InputError(
+            f"{sheet.name} is neither a table with columns origin, destination and trips, nor a square matrix with zone "
+            f"ids along its top and side (see row {listed(wrong or [number])}). Add the header or the missing cells."
+        )
+    origins = [cells[0] for cells in body.values()]
+    return pd.DataFrame([cells[1 : len(labels)] for cells in body.values()], origins, labels[1:], dtype=object)
+
+
+def _from_square(frame: pd.DataFrame, name: str, delimiter: str, zones: pd.Index | None, notes: Notes) -> Trips:
+    origins, destinations = _ids(frame.index), _ids(frame.columns)
+    if origins is None or destinations is None:
+        wrong = [label for label in [*frame.index, *frame.columns] if _ids([label]) is None]
+        raise InputError(f"{name}: {listed(map(repr, wrong))} is not a zone id. Delete that row, or correct it.")
+    cells = with_numbers(pd.DataFrame({"trips": frame.to_numpy().ravel()}), delimiter=delimiter).trips
+    if cells.dtype.kind not in "iuf":
+        words = cells[cells.map(lambda cell: not isinstance(cell, int | float) and cell != "")]
+        places = [f"{origins[i // len(destinations)]} to {destinations[i % len(destinations)]}" for i in words.index]
+        shown = [f"{place} ({cell})" for place, cell in zip(places, words, strict=True)]
+        raise InputError(f"{name}: the trips from {listed(shown)} are not a number. {number_remedy(words)}")
+    values = cells.fillna(0).to_numpy(dtype=float).reshape(frame.shape)
+    return _aligned({"any": values}, origins, destinations, name, zones, notes)
+
+
+def _from_matrix(file: MatrixFile, name: str, cores: Mapping[str, str], zones: pd.Index | None, notes: Notes) -> Trips:
+    values = {mode: file.read(core) for mode, core in _chosen_cores(file.cores, name, cores).items()}
+    size = len(first) if (first := next(iter(values.values()))).ndim else 0
+    if any(cells.shape != (size, size) for cells in values.values()):
+        raise InputError(f"{name} is not square. Export it with the same zones as rows and as columns.")
+    for mode, cells in values.items():
+        if (blank := np.isnan(cells)).all():
+            notes.fault(f"{name}: the core for `{mode}` holds no numbers. Fill it, or choose another in demand.cores.")
+        elif blank.any():
+            notes.warn(f"{name}: {blank.sum()} cells for `{mode}` are blank (NaN) and were read as no trips.")
+        cells[blank] = 0
+    if zones is None:
+        return {}
+    ids = _matrix_zones(file, size, name, zones, notes)
+    return _aligned(values, ids, ids, name, zones, notes)
+
+
+def _chosen_cores(offered: list[str], name: str, cores: Mapping[str, str]) -> dict[str, str]:
+    if not cores and len(offered) == 1:
+        return {"any": offered[0]}
+    if not cores:
+        raise InputError(
+            f"{name} has {len(offered)} cores ({listed(offered)}). Say which holds the trips of each mode, "
+            f'such as demand.cores = {{ any = "{offered[0] if offered else "trips"}" }}.'
+        )
+    spelt = {core.lower(): core for core in offered} | {core: core for core in offered}
+    chosen = {mode_name(mode): spelt.get(core) or spelt.get(core.lower(), "") for mode, core in cores.items()}
+    faults = [
+        f"demand.cores: `{mode}` is not a mode.{suggestion(mode, _CHOICES)} Use one of {listed(_CHOICES)}."
+        for mode in chosen
+        if mode not in _CHOICES
+    ]
+    faults += [
+        f"demand.cores: {name} has no core `{core}`.{suggestion(core, offered)} It has {listed(offered)}."
+        for mode, core in cores.items()
+        if not chosen[mode_name(mode)]
+    ]
+    if faults:
+        raise InputError(*faults)
+    return chosen
+
+
+def _matrix_zones(file: MatrixFile, size: int, name: str, zones: pd.Index, notes: Notes) -> pd.Index:
+    if not file.mappings:
+        if size != len(zones):
+            raise InputError(
+                f"{name} has no mapping of zone ids, and {size} rows for {len(zones)} zones. Export it with a mapping."
+            )
+        tell = notes.assume if zones.equals(pd.RangeIndex(1, size + 1)) else notes.warn
+        tell(f"{name} has no mapping of zone ids, so its rows were taken to be the zones in rising order of id.")
+        return zones
+    found = {key: _ids(entries) for key, entries in file.mappings.items() if np.shape(entries) == (size,)}
+    usable = {key: ids for key, ids in found.items() if ids is not None and ids.is_unique}
+    if not usable:
+        raise InputError(f"{name}: no mapping gives each row its own whole-number zone id. Export it with one.")
+    matches = {key: ids.isin(zones).sum() for key, ids in usable.items()}
+    best = [key for key in usable if matches[key] == max(matches.values())]
+    if "main_index" not in best and any(not usable[key].equals(usable[best[0]]) for key in best):
+        raise InputError(f"{name}: the mappings {listed(best)} all fit the zones but differ. Keep the right one.")
+    return usable["main_index" if "main_index" in best else best[0]]
+
+
+def _ids(labels: Any) -> pd.Index | None:
+    """Whole numbers from labels of any type, or None if one is something else."""
+    texts = [as_text(label.decode("utf-8", "replace") if isinstance(label, bytes) else label) for label in labels]
+    texts = [text.removesuffix(".0") for text in texts]
+    whole = all(text.removeprefix("-").isdecimal() and len(text) < 19 for text in texts)
+    return pd.Index([int(text) for text in texts], dtype="int64") if whole else None
+
+
+def _aligned(
+    values: Trips, origins: pd.Index, destinations: pd.Index, name: str, zones: pd.Index | None, notes: Notes
+) -> Trips:
+    if len(again := origins[origins.duplicated()].union(destinations[destinations.duplicated()])):
+        raise InputError(f"{name}: zone {listed(again)} has several rows or columns. Keep one of each.")
+    for cells in values.values():
+        if len(wrong := np.argwhere((cells < 0) | np.isinf(cells))):
+            places = [f"{origins[i]} to {destinations[j]} ({cells[i, j]:g})" for i, j in wrong[:8]]
+            notes.fault(
+                f"{name}: {len(wrong)} cells have negative or infinite trips, from {listed(places)}. Correct them."
+            )
+    if zones is None:
+        return {}
+    rows, columns = origins.isin(zones), destinations.isin(zones)
+    total = np.sum([np.abs(cells) for cells in values.values()], axis=0)
+    unknown = origins[~rows & total.any(axis=1)].union(destinations[~columns & total.any(axis=0)])
+    _check_known_zones(unknown, total[~np.outer(rows, columns)].sum(), name, notes)
+    if len(absent := zones.difference(origins.union(destinations))):
+        notes.warn(f"{name} does not have zone {listed(absent)}, so no existing trips start or end there.")
+    return {
+        mode: pd.DataFrame(cells, origins, destinations)
+        .reindex(index=zones, columns=zones, fill_value=0.0)
+        .to_numpy()
+        .copy()
+        for mode, cells in values.items()
+    }
+
+
+def _check_known_zones(unknown: Any, trips: float, name: str, notes: Notes) -> None:
+    if len(unknown):
+        notes.fault(
+            f"{name}: zone {listed(unknown)} is unknown, and has {trips:,.6g} trips. Correct the id, or add the zone."
+        )

@@ -1,0 +1,144 @@
+"""Reads `transfer.toml`, and the overrides that a command or script lays over it."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from aeq_transfer.errors import InputError
+from aeq_transfer.inputs.setting_values import tidy, validate
+from aeq_transfer.inputs.text import read_text
+from aeq_transfer.notes import Notes
+from aeq_transfer.settings import STUDY_FILE, STUDY_FORMAT, Settings
+
+_KEY = r"^([ \t]*[\w.-]+[ \t]*=[ \t]*)"
+_DECIMAL_COMMA = re.compile(_KEY + r"(?![-+]?[1-9]\d{0,2},\d{3}\b)([-+]?\d+),(\d+[ \t]*(?:#.*)?\r?)$", re.MULTILINE)
+_WINDOWS_PATH = re.compile(r'"([^"\r\n\\]*(?:\\+[^"\r\n\\]+)+\.[A-Za-z]\w{1,7})"')
+_TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " ", "−": "-", "\u200b": ""})
+
+
+def read_settings(folder: Path, overrides: Mapping[str, Any] | None = None, notes: Notes | None = None) -> Settings:
+    """The study's settings.
+
+    With `notes`, faulty settings are recorded there and left out, so that `read_study` raises them along with the
+    faults of the tables.
+    """
+    path = folder / STUDY_FILE
+    if not path.is_file():
+        hidden = " Windows has named it transfer.toml.txt: rename it." * path.with_suffix(".toml.txt").is_file()
+        raise InputError(f"{folder} has no {STUDY_FILE}.{hidden or ' Run `aeq-transfer init` on it to write one.'}")
+    origin = f"{STUDY_FILE} with overrides" if overrides else STUDY_FILE
+    return _settings(read_document(path).unwrap(), overrides or {}, origin, notes)
+
+
+def parse_settings(mapping: Mapping[str, Any], origin: str, notes: Notes | None = None) -> Settings:
+    """Settings from nested tables, dotted keys or both. `origin` names their source in messages."""
+    if not isinstance(mapping, Mapping):
+        raise InputError(f"{origin} must be a dictionary, such as {{'design.budget': 1e6}}.")
+    dotted = {key: value for key, value in mapping.items() if "." in str(key)}
+    return _settings({key: mapping[key] for key in mapping if key not in dotted}, dotted, origin, notes)
+
+
+def override(settings: Settings, overrides: Mapping[str, Any]) -> Settings:
+    """A copy with values replaced by dotted key. None restores a setting's default."""
+    return _settings(settings.model_dump(exclude_unset=True), overrides, "Override", None)
+
+
+def parse_override(text: str) -> tuple[str, Any]:
+    """Split `table.key=VALUE`. A bare word is text, since shells strip the quotes that TOML asks for."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals and value):
+        raise InputError(f"--set {text!r} is not of the form table.key=VALUE, such as design.budget=5e6.")
+    try:
+        return key, tomlkit.parse(f"value = {_with_literal_paths(value)}").unwrap()["value"]
+    except (TOMLKitError, RecursionError):
+        if re.fullmatch(r"\[[^\[\]{}\"']*\]", value):
+            return key, [word.strip() for word in value[1:-1].split(",")]
+        if value[0] in "[{\"'":
+            raise InputError(f"--set {key}: {value} is not a TOML value. Check its quotes and brackets.") from None
+        return key, value
+
+
+def read_document(path: Path) -> tomlkit.TOMLDocument:
+    """The file with its comments. Windows paths, decimal commas and typographic quotes are read as they were meant."""
+    text = _with_literal_paths(re.sub(r"\r+\n", "\r\n", re.sub(r"\r(?![\r]*\n)", "\n", read_text(path))))
+    try:
+        return tomlkit.parse(text)
+    except (TOMLKitError, RecursionError):
+        mended = _DECIMAL_COMMA.sub(r"\1\2.\3", _with_literal_paths(text.translate(_TYPOGRAPHY)))
+    try:
+        return tomlkit.parse(mended)
+    except (TOMLKitError, RecursionError) as error:
+        raise InputError(_syntax_fault(path, mended, error)) from error
+
+
+def _with_literal_paths(text: str) -> str:
+    r"""TOML would read the `\n` of "data\nodes.csv" as a new line, and refuse the `\d` of "C:\data"."""
+
+    def escaped(match: re.Match[str]) -> str:
+        path = match[0]
+        if "\\\\" in path[2:] or not re.search(r"\\(?!u[0-9a-fA-F]{4})", path):
+            return path
+        return path.replace("\\", "\\\\")
+
+    return _WINDOWS_PATH.sub(escaped, text)
+
+
+def _syntax_fault(path: Path, text: str, error: Exception) -> str:
+    lines, number = text.splitlines(), getattr(error, "line", 0)
+    line = lines[number - 1].strip()[:120] if 0 < number <= len(lines) else ""
+    if "already exists" in str(error):
+        return f"{path.name}: {error} Keep one of the two."
+    if re.search(r"=\s*[-+]?\d[\d.]*[, ]\d", line):
+        remedy = "Write numbers with a decimal point and no thousands separator: 1.5, 1500 or 1_500."
+    else:
+        remedy = 'Write `key = value` under a `[table]`, with text in quotes ("text") and true or false in lower case.'
+    return f"{path.name}, line {number}: cannot read `{line}` ({error}). {remedy}"
+
+
+def _settings(tables: Mapping[str, Any], dotted: Mapping[str, Any], origin: str, notes: Notes | None) -> Settings:
+    _refuse_newer_format(tables, origin)
+    faults: list[str] = []
+    values = tidy(tables, faults)
+    for key, value in dotted.items():
+        _lay_over(values, key, value, faults)
+    _refuse_newer_format(values, origin)
+    settings = validate(values, faults)
+    faults = [f"{origin}: {fault}" for fault in dict.fromkeys(faults)]
+    if settings is None or (faults and notes is None):
+        raise InputError(*faults)
+    if notes is not None:
+        for fault in faults:
+            notes.fault(fault)
+    return settings
+
+
+def _lay_over(values: dict[str, Any], key: str, value: Any, faults: list[str]) -> None:
+    parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]+)"|([^."]+)', str(key))] or [str(key)]
+    for part in reversed(parts):
+        value = {part: value}
+    _merge(values, tidy(value, faults), len(parts))
+
+
+def _merge(values: dict[str, Any], branch: Mapping[str, Any], depth: int) -> None:
+    for key, value in branch.items():
+        if depth > 1 and isinstance(value, dict):
+            if not isinstance(values.get(key), dict):
+                values[key] = {}
+            _merge(values[key], value, depth - 1)
+        elif value is None:
+            values.pop(key, None)
+        else:
+            values[key] = value
+
+
+def _refuse_newer_format(values: Mapping[str, Any], origin: str) -> None:
+    """Checked before anything else, since a newer file's other settings would look like misspellings."""
+    version = values.get("format")
+    if isinstance(version, int | float) and version > STUDY_FORMAT:
+        raise InputError(
+            f"{origin} has format {version}, but this release reads format {STUDY_FORMAT}. Upgrade aeq-transfer."
+        )
