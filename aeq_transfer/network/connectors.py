@@ -39,7 +39,7 @@ def connect_zones(streets: Streets, zone_ids: Ints, settings: Settings, notes: N
 
 
 def warn_of_stranded(streets: Streets, layer: str, zone_ids: Ints, notes: Notes) -> None:
-    """A schematic layer serves only some zones in some directions, so there only a layer that serves none is suspect."""
+    """A schematic layer serves only some zones in some directions, so it is suspect only if it serves none."""
     stranded = np.logical_or(*streets.stranded())
     if not streets.touches_zones().any():
         notes.warn(

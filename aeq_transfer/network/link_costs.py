@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from aeq_transfer.arrays import Floats
+from aeq_transfer.arrays import Bools, Floats
 from aeq_transfer.network.link_values import Directions
 from aeq_transfer.settings import Settings
 
 METRES_A_MINUTE = 1000 / 60
 """In one km/h."""
 
-_SLOWEST = 1.0
-_FASTEST = {"car": 200.0, "transit": 400.0, "bike": 60.0, "walk": 25.0}
+_SLOWEST, _FASTEST = 5, 350
 
 
 def free_flow_times(ways: Directions) -> Floats:
@@ -35,12 +34,12 @@ def free_flow_times(ways: Directions) -> Floats:
         remedy = f"or set `network.{ways.layer}_speed`"
     first = f"Fill in `{field}`" if field else f"Set `network.{key}` to a field of minutes"
     ways.fault(missing, f"no travel time. {first}, {remedy}.")
-    _check_units(ways, time, key)
     return np.nan_to_num(time)
 
 
-def _vehicle_speeds(ways: Directions, needed: np.ndarray) -> Floats:
+def _vehicle_speeds(ways: Directions, needed: Bools) -> Floats:
     own, typical, factor = ways.positive("speed"), ways.by_type("speed"), ways.network.speed_factor
+    _check_units(ways, own[needed & ~np.isnan(own)])
     if factor != 1 and (scaled := ways.count(needed & ~np.isnan(own))):
         ways.notes.assume(
             f"{scaled:,} {ways.layer} links run at {factor:.0%} of their `speed` (`network.speed_factor`)."
@@ -50,7 +49,7 @@ def _vehicle_speeds(ways: Directions, needed: np.ndarray) -> Floats:
     return np.where(np.isnan(own), typical, own * factor)
 
 
-def _own_pace(ways: Directions, needed: np.ndarray) -> Floats:
+def _own_pace(ways: Directions, needed: Bools) -> Floats:
     key = f"{ways.layer}_speed"
     speed = getattr(ways.network, key)
     if speed is not None:
@@ -60,15 +59,9 @@ def _own_pace(ways: Directions, needed: np.ndarray) -> Floats:
     return np.full(len(ways), np.nan if speed is None else speed)
 
 
-def _check_units(ways: Directions, time: Floats, key: str) -> None:
-    distance = ways.column("distance").astype(float)
-    moving = (time > 0) & (distance > 0)
-    speed = np.median(distance[moving] / time[moving]) / METRES_A_MINUTE if moving.any() else _SLOWEST
-    if not _SLOWEST <= speed <= _FASTEST[ways.layer]:
-        ways.notes.warn(
-            f"The typical {ways.layer} link takes a speed of {speed:,.2f} km/h. "
-            f"Check that `distance` is in metres, `network.{key}` in minutes and speeds in km/h."
-        )
+def _check_units(ways: Directions, speeds: Floats) -> None:
+    if len(speeds) and not _SLOWEST <= (typical := np.median(speeds)) <= _FASTEST:
+        ways.notes.warn(f"The typical `speed` of {ways.layer} links is {typical:,.4g}. Check that it is in km/h.")
 
 
 def penalties(layer: str, time: Floats, distance: Floats, tolls: Floats | float, settings: Settings) -> Floats:
@@ -84,10 +77,6 @@ def penalties(layer: str, time: Floats, distance: Floats, tolls: Floats | float,
 
 def link_tolls(ways: Directions, settings: Settings) -> Floats:
     """Money for each vehicle. A blank is no toll."""
-    costs, tolls = settings.costs, None
-    if ways.layer == "car":
-        tolls = None if costs.toll is None else ways.setting("costs.toll", costs.toll)
-        charged = [f"`costs.{key}`" for key in ("toll", "car_per_km") if getattr(costs, key)]
-        if charged and costs.value_of_time is None:
-            ways.notes.fault(f"Set `costs.value_of_time`, which turns {' and '.join(charged)} into minutes.")
+    field = settings.costs.toll if ways.layer == "car" else None
+    tolls = None if field is None else ways.setting("costs.toll", field)
     return np.zeros(len(ways)) if tolls is None else np.nan_to_num(tolls)

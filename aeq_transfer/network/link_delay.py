@@ -23,10 +23,7 @@ def delay_columns(ways: Directions, time: Floats, occupancy: float) -> dict[str,
     values = {name: _parameter(ways, name, delayed) for name in _PARAMETERS[vdf]}
     beta = values["tau"] / capacity if vdf == "akcelik" else values.get("beta", np.ones(len(ways)))
     _check_ranges(ways, delayed, alpha, beta)
-    if vdf == "akcelik":
-        scale = values["length"] * alpha
-    else:
-        scale = time * alpha if vdf in ("bpr", "bpr2") else time
+    scale = values.get("length", time) * (1.0 if vdf in ("conical", "inrets") else alpha)
     persons = occupancy if ways.layer == "car" else 1.0
     columns = {"scale": scale, "capacity": capacity * persons, "alpha": alpha, "beta": beta}
     columns["background"] = _background(ways) * persons

@@ -93,7 +93,7 @@ class Directions:
         return np.where(values > 0, values, np.nan)
 
     def setting(self, key: str, value: str | float) -> Floats | None:
-        """The values of the setting `key`, a number or a field's name. None, after a fault, if there is no such field."""
+        """The values of the setting `key`, a number or a field's name. None, after a fault, if the field is absent."""
         if not isinstance(value, str):
             return np.full(len(self), float(value))
         if field_columns(self.links, value):

@@ -15,7 +15,7 @@ def _adjacency(nodes: int, tail: Ints, head: Ints) -> csr_array:
 
 
 def reached(nodes: int, tail: Ints, head: Ints, starts: Ints) -> Bools:
-    """[nodes] Whether some path leads there from one of `starts`. Swap `tail` and `head` for paths that lead to them."""
+    """[nodes] Whether some path leads there from one of `starts`. Swap `tail` and `head` for paths to them."""
     starts = starts[starts >= 0]
     graph = _adjacency(nodes + 1, np.append(tail, np.full(len(starts), nodes)), np.append(head, starts))
     found = np.zeros(nodes + 1, dtype=bool)

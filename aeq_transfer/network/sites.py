@@ -36,7 +36,7 @@ class SitePoints:
         return cls(sites["site_id"].to_numpy(), places, node, xy)
 
     def attach(self, wanted: Bools, usable: Bools, network: str, notes: Notes) -> tuple[Ints, Floats]:
-        """The place of each `wanted` site among those `usable` in `network`, or -1, and the metres that it was moved."""
+        """The place of each `wanted` site among those `usable` in `network`, or -1, and the metres it was moved."""
         place, metres = self.places.nearest(self.xy, usable & ~self.places.blocked)
         named = self.node >= 0
         place[named], metres[named] = np.where(usable[self.node[named]], self.node[named], -1), 0.0

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from aeq_transfer.settings.base import NonNegative, Positive, Table
 
 
@@ -67,5 +69,5 @@ class Network(Table):
     """Whether people may walk both ways along one-way streets."""
     connectors: bool = False
     """Whether to join stranded zones to the network, in the model only."""
-    link_types: dict[str, LinkType] = {}
+    link_types: dict[str, LinkType] = Field(default={})
     """Values by link type."""

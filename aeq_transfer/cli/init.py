@@ -1,0 +1,49 @@
+"""`init` and `candidates`: setting up a study."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Project = Annotated[Path, typer.Argument(metavar="STUDY", help="Folder of an AequilibraE project.")]
+PeriodId = Annotated[
+    int | None, typer.Option("--period", metavar="ID", help="The project's period; by default its best-served peak.")
+]
+
+
+def init(study: Project, period: PeriodId = None) -> None:
+    """Write a commented, runnable transfer.toml and propose candidate sites. Nothing of yours is overwritten."""
+    from aeq_transfer.inputs.read import study_folder
+    from aeq_transfer.starter import init_study
+
+    setup = init_study(study_folder(study), period)
+    for message in setup.messages:
+        typer.echo(message)
+    folder = str(study) if shlex.quote(str(study)) == str(study) else f'"{study}"'
+    typer.echo(f"Next: aeq-transfer {'design' if setup.has_sites else 'evaluate'} {folder}")
+
+
+def candidates(
+    study: Project,
+    out: Annotated[Path, typer.Option(metavar="FILE.gpkg", help="GeoPackage to write; use it as sites.file.")],
+    period: PeriodId = None,
+    count: Annotated[int, typer.Option(min=1, metavar="N", help="Most sites to propose.")] = 60,
+) -> None:
+    """Propose candidate sites in a file of their own, leaving the study as it is."""
+    from aeq_transfer.errors import InputError
+    from aeq_transfer.inputs.read import study_folder
+    from aeq_transfer.outputs.export.geopackage import writing_geopackage
+    from aeq_transfer.starter import propose_candidates
+
+    if out.suffix.lower() != ".gpkg":
+        raise InputError(f"--out {out} must be a GeoPackage. End its name with .gpkg.")
+    sites = propose_candidates(study_folder(study), period, count)
+    with writing_geopackage({"candidates": sites}, out):
+        pass
+    typer.echo(f"Proposed {len(sites)} sites, with assumed sizes and costs, in {out}.")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(init)
+    app.command()(candidates)

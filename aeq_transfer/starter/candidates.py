@@ -1,0 +1,133 @@
+"""Proposing well-spaced sites at well-served stops."""
+
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from aeq_transfer.arrays import Bools, Floats, Ints
+from aeq_transfer.network.link_values import find_directions
+from aeq_transfer.network.places import Places, find_places
+from aeq_transfer.network.street_layers import build_streets
+from aeq_transfer.notes import Notes
+from aeq_transfer.schema.inputs import Inputs, Timetable
+from aeq_transfer.schema.modes import ACCESS_LAYER
+from aeq_transfer.settings import Settings
+from aeq_transfer.settings.network import Network
+from aeq_transfer.starter.centres import Jobs
+
+MOST_CANDIDATES = 60
+
+
+class Kind(NamedTuple):
+    """Assumed values of a kind of site. All but the first two are columns of the layer."""
+
+    prefix: str
+    most_scarcity: float
+    """Sites belong outside the centres, where there is land and a ride still ahead."""
+    time: int
+    min_capacity: int
+    max_capacity: int
+    step: int
+    fixed_cost: int
+    unit_cost: int
+
+
+KINDS = {
+    "park_ride": Kind("P", 0.0, 3, 100, 500, 100, 200_000, 3_000),
+    "bike_ride": Kind("B", 0.3, 1, 50, 200, 50, 150_000, 1_000),
+}
+
+_SAME_STOP = 150
+"""Metres within which stops count as one, such as those on either side of a street."""
+_NEAR_STREET = 200
+_CLOSEST_SITES = 600
+_RAIL_TO_BUS = 8
+"""Buses that one train is worth."""
+
+
+def propose_sites(inputs: Inputs, settings: Settings, jobs: Floats | None, count: int) -> gpd.GeoDataFrame:
+    """At most `count` sites, half of each kind. `jobs` [zones] tells where the centres are."""
+    places = find_places(inputs, settings.network.through_centroids)
+    stops = _link_stops(inputs) if inputs.timetable is None else inputs.timetable.stops
+    xy = places.projection.metres(stops.geometry)
+    service = stops["links"].to_numpy(dtype=float) if inputs.timetable is None else _service(inputs.timetable, xy)
+    scarcity = np.zeros(len(xy)) if jobs is None else Jobs(places.xy[places.zones], jobs).scarcity(xy)
+    walkable = inputs.timetable is None or _near(xy, "walk", inputs, places, settings)
+    frames = []
+    for (name, kind), share in zip(KINDS.items(), (count - count // 2, count // 2), strict=True):
+        usable = walkable & _near(xy, ACCESS_LAYER[name], inputs, places, settings) & (service > 0)
+        outer = usable & (scarcity <= kind.most_scarcity)
+        chosen = _spread(xy, service, outer if outer.any() else usable, share)
+        columns = {
+            "site_id": [f"{kind.prefix}{number:02}" for number in range(1, len(chosen) + 1)],
+            "kind": name,
+            "name": stops["name"].to_numpy()[chosen],
+            **{column: getattr(kind, column) for column in Kind._fields[2:]},
+            **{"fee": 0.0, "existing_capacity": 0, "required": 0},
+        }
+        frames.append(gpd.GeoDataFrame(columns, geometry=stops.geometry.to_numpy()[chosen], crs=4326))
+    return pd.concat(frames, ignore_index=True).astype({"time": float, "fixed_cost": float, "unit_cost": float})
+
+
+def budget_for(sites: pd.DataFrame) -> int:
+    """Enough for about a sixth of the candidates at a middling size, and at least for the dearest at its smallest."""
+    if sites.empty:
+        return 0
+    fixed, unit, today = sites["fixed_cost"], sites["unit_cost"], sites["existing_capacity"]
+    smallest = sites["min_capacity"].fillna(sites["step"])
+    middling = (smallest + sites["max_capacity"].fillna(today)) / 2
+    cost, least = (fixed + unit * (size - today).clip(lower=0) for size in (middling, smallest))
+    budget = max(cost.mean() * min(len(sites) / 6, 8), least.max(), least[sites["required"].astype(bool)].sum())
+    unit_of_rounding = 10 ** max(int(np.log10(max(budget, 1))) - 1, 0)
+    return int(np.ceil(budget / unit_of_rounding) * unit_of_rounding)
+
+
+def _near(xy: Floats, layer: str, inputs: Inputs, places: Places, settings: Settings) -> Bools:
+    # Only the layer's shape matters here, so a study whose times are still faulty can have candidates too.
+    return build_streets(layer, inputs, places, settings, Notes()).snap(xy)[1] <= _NEAR_STREET
+
+
+def _link_stops(inputs: Inputs) -> gpd.GeoDataFrame:
+    """The nodes at which transit links start, with the number of those `links`."""
+    ways = find_directions(inputs.links, "transit", Network(), Notes())
+    starts = pd.Series(np.where(ways.forward, ways.column("a_node"), ways.column("b_node"))).value_counts()
+    nodes = inputs.nodes[inputs.nodes["node_id"].isin(starts.index)]
+    return nodes.assign(name="Node " + nodes["node_id"].astype(str), links=nodes["node_id"].map(starts))
+
+
+def _service(timetable: Timetable, xy: Floats) -> Floats:
+    """[stops] Buses that leave in the period from each stop or those beside it, each counted once."""
+    segments = timetable.segments
+    route_type = segments["pattern_id"].map(timetable.patterns.set_index("pattern_id")["route_type"])
+    rail = route_type.isin((1, 2, 12)) | route_type.between(100, 199) | route_type.between(400, 499)
+    calls = pd.DataFrame(
+        {
+            "j": pd.Index(timetable.stops["stop_id"]).get_indexer(segments["from_stop"]),
+            "pattern": pd.factorize(segments["pattern_id"])[0],
+            "buses": segments["departures"] * np.where(rail, _RAIL_TO_BUS, 1) * segments.get("pick_up", True),
+        }
+    )
+    tree = KDTree(xy)
+    beside = pd.DataFrame(tree.sparse_distance_matrix(tree, _SAME_STOP, output_type="ndarray"))
+    by_pattern = beside.merge(calls, on="j").groupby(["i", "pattern"])["buses"].max()
+    return by_pattern.groupby("i").sum().reindex(range(len(xy)), fill_value=0).to_numpy(dtype=float)
+
+
+def _spread(xy: Floats, service: Floats, usable: Bools, count: int) -> Ints:
+    """The best-served stops, as far apart as `count` of them can be without stooping to poorly served ones."""
+    if not usable.any():
+        return np.zeros(0, dtype=int)
+    ranked = np.lexsort((*xy.T, -service))
+    ranked = ranked[(usable & (service >= np.median(service[usable]) * 0.5))[ranked]]
+    chosen: list[int] = []
+    for spacing in np.geomspace(10 * _CLOSEST_SITES, _CLOSEST_SITES, 25):
+        chosen, left = [], ranked
+        while len(left) and len(chosen) < count:
+            chosen.append(left[0])
+            left = left[np.hypot(*(xy[left] - xy[left[0]]).T) >= spacing]
+        if len(chosen) == count:
+            break
+    return np.array(chosen, dtype=int)

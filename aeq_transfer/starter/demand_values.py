@@ -1,0 +1,96 @@
+"""`[demand]` for a new study: the project's own matrix, or else synthetic trips from residents and jobs."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from aeq_transfer.arrays import Floats
+from aeq_transfer.errors import InputError
+from aeq_transfer.inputs import database
+from aeq_transfer.inputs.matrices import open_matrix
+from aeq_transfer.starter.draft import Draft
+
+_POPULATION_FIELDS = ("population", "pop", "residents", "inhabitants")
+_JOB_FIELDS = ("employment", "jobs", "emp")
+_SKIM = re.compile(r"skim|time|dist|cost|delay|transfer", re.IGNORECASE)
+_TRIPS = re.compile(r"demand|trip|\bod\b", re.IGNORECASE)
+_TRIPS_AN_HOUR = 0.15
+
+
+@dataclass(frozen=True)
+class DemandSource:
+    matrix: str | None
+    cores: list[str]
+    population: str | None
+    jobs: str | None
+
+
+def find_demand(folder: Path, zones: pd.DataFrame) -> DemandSource:
+    matrix, cores = _trip_matrix(folder)
+    population = _filled_field(zones, _POPULATION_FIELDS)
+    if matrix is None and population is None:
+        raise InputError(
+            f"{folder} has nothing to make demand from. Register a matrix of trips in the project, or give its zones "
+            "a `population` field and, if you can, an `employment` field. Then run init again."
+        )
+    return DemandSource(matrix, cores, population, _filled_field(zones, _JOB_FIELDS))
+
+
+def _amounts(zones: pd.DataFrame, field: str) -> Floats:
+    return np.nan_to_num(pd.to_numeric(zones[field], errors="coerce").to_numpy(dtype=float, na_value=np.nan)).clip(0)
+
+
+def _filled_field(zones: pd.DataFrame, names: tuple[str, ...]) -> str | None:
+    return next((name for name in names if name in zones and _amounts(zones, name).any()), None)
+
+
+def job_counts(zones: pd.DataFrame) -> Floats | None:
+    field = _filled_field(zones, _JOB_FIELDS)
+    return None if field is None else _amounts(zones, field)
+
+
+def _trip_matrix(folder: Path) -> tuple[str | None, list[str]]:
+    """The registered matrix that looks most like trips, and its cores. Skims and our own results are not demand."""
+    path = folder / database.PROJECT_DATABASE
+    if "matrices" not in database.table_names(path):
+        return None, []
+    found = []
+    for record in database.read_table(path, "matrices").astype(object).fillna("").itertuples():
+        name, file = str(record.name), folder / "matrices" / str(record.file_name)
+        labelled = bool(_TRIPS.search(name)) and "skim" not in name.lower()
+        derived = _SKIM.search(str(record.procedure)) or (_SKIM.search(name) and not labelled)
+        if derived or not file.is_file():
+            continue
+        with open_matrix(file) as matrix:
+            if cores := [core for core in matrix.cores if labelled or not _SKIM.search(core)]:
+                order = cores + [core for core in matrix.cores if core not in cores]
+                found.append((not labelled, len(order), file.suffix != ".omx", name, order))
+    return min(found)[3:] if found else (None, [])
+
+
+def draft_demand(draft: Draft, source: DemandSource, zones: pd.DataFrame, hours: float, grows: bool) -> None:
+    pull = source.jobs or source.population
+    if source.matrix is not None:
+        draft.set("demand", "existing", source.matrix, "The project's matrix, taken to be persons in the period")
+        if len(source.cores) > 1:
+            others = ", ".join(source.cores[1:])
+            draft.set("demand", "cores", {"any": source.cores[0]}, f"Check this: its other cores are {others}")
+    if grows:
+        draft.set("demand", "growth", "elastic", "Easier travel brings new trips")
+        draft.assume("demand", "headroom", 0.2, "room for new trips, as a share of existing ones")
+        if pull is not None and _filled_field(zones, ("attraction",)) is None:
+            draft.set("demand", "attraction", pull, "What draws new trips")
+        draft.assume("demand", "car_availability", 0.65, "people who can use a car")
+        draft.assume("demand", "bike_availability", 0.3, "people who can use a bike")
+    else:
+        draft.set("demand", "growth", "none")
+    if source.matrix is None:
+        table = "demand.gravity"
+        draft.remark(table, "SYNTHETIC trips, as the project has no matrix. Replace this table with demand.existing.")
+        draft.assume(table, "trip_rate", round(_TRIPS_AN_HOUR * hours, 3), "trips between zones for each resident")
+        draft.assume(table, "deterrence", 0.06, "fall in a destination's pull for each minute away")
+        draft.set(table, "population", source.population)
+        draft.set(table, "jobs", pull, "" if source.jobs else "The zones have no jobs, so residents draw trips")
