@@ -49,13 +49,24 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
         yield Path(folder)
 
 
+def check_replaceable(path: Path) -> None:
+    """A rename would ignore the read-only flag with which a user protects a file."""
+    if path.is_dir():
+        raise SaveError(f"Cannot write {path}: {_CAUSES[errno.EISDIR]}")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise SaveError(f"Cannot write {path}: {READ_ONLY}")
+
+
 def move_into_place(scratch: Path, path: Path) -> None:
-    """Renames a finished file over `path`, once its content has reached the disk."""
+    """Renames a finished file of a `scratch_folder` over `path`, once its content has reached the disk."""
+    check_replaceable(path)
+    if not (path.parent.is_dir() and scratch.parent.parent.samefile(path.parent)):
+        with replacing(path) as beside:
+            shutil.copyfile(scratch, beside)
+        return
     with scratch.open("rb+") as file:
         os.fsync(file.fileno())
-    if path.is_file():
-        if not os.access(path, os.W_OK):
-            raise PermissionError(errno.EACCES, "read-only", str(path))
+    if path.exists():
         shutil.copymode(path, scratch)
     scratch.replace(path)
 

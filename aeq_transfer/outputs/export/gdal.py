@@ -1,0 +1,43 @@
+"""Writing a layer with GDAL, always to a scratch file: given a locked database, GDAL silently replaces all of it."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from aeq_transfer.errors import SaveError
+from aeq_transfer.files import DISK_FULL, scratch_folder, writing
+
+_EMPTY_TYPES = {"sites": "Point", "candidates": "Point", "zones": "MultiPolygon"}
+_NEARLY_FULL_BYTES = 2**20
+
+
+@contextmanager
+def staging(target: Path) -> Iterator[Path]:
+    """A scratch folder for files bound for `target`. Failures inside the block become a `SaveError` that names it."""
+    # pyogrio takes what comes before a `!` for the name of an archive.
+    parent = Path(tempfile.gettempdir()) if "!" in str(target.absolute().parent) else target.absolute().parent
+    with writing(target), scratch_folder(parent) as folder:
+        try:
+            yield folder
+        except (DataLayerError, DataSourceError) as error:
+            # GDAL often reports a later consequence of a full disk, such as a missing table.
+            full = "disk" in str(error) or shutil.disk_usage(folder).free < _NEARLY_FULL_BYTES
+            raise SaveError(f"Cannot write {target}: {DISK_FULL if full else error}") from error
+
+
+def write_layer(table: pd.DataFrame, path: Path, name: str, driver: str, **options: Any) -> None:
+    if isinstance(table, gpd.GeoDataFrame):
+        table = table.set_geometry(table.geometry.force_2d())
+        kinds = set(table.geom_type.dropna())
+        options["promote_to_multi"] = len(kinds) == 2 and len({kind.removeprefix("Multi") for kind in kinds}) == 1
+        if not kinds:
+            options["geometry_type"] = _EMPTY_TYPES.get(name.rpartition("_")[2], "LineString")
+    pyogrio.write_dataframe(table, path, layer=name, driver=driver, **options)

@@ -1,0 +1,80 @@
+"""The functions that `run-menu` copies into a project's run/__init__.py, from the first of them to the end.
+
+They import nothing until called, so a project's other entries work where aeq_transfer is not installed. They start
+the engine as a process, because QGIS's Python cannot import its dependencies.
+"""
+
+_TRANSFER_PYTHON = ""
+
+
+def transfer_evaluate(name: str = "evaluate", capacity: "dict | None" = None) -> dict:
+    """Evaluate today's Park-and-Ride and Bike-and-Ride sites, or those in capacity = {site: spaces}."""
+    sizes = [f"--capacity={site}={spaces}" for site, spaces in (capacity or {}).items()]
+    return _transfer_run("evaluate", [f"--name={name}", *sizes])
+
+
+def transfer_design(
+    name: str = "design",
+    budget: "float | None" = None,
+    objective: "str | None" = None,
+    seed: "int | None" = None,
+    time_limit: "float | None" = None,
+) -> dict:
+    """Choose where to build Park-and-Ride and Bike-and-Ride, and how big. Blank values are left to transfer.toml."""
+    options = {"name": name, "budget": budget, "objective": objective, "seed": seed, "time-limit": time_limit}
+    return _transfer_run("design", [f"--{option}={value}" for option, value in options.items() if value is not None])
+
+
+def _transfer_run(command: str, options: list) -> dict:
+    import json
+    import subprocess
+    import sys
+    import tempfile
+    from pathlib import Path
+
+    from aequilibrae.context import get_active_project
+
+    project = get_active_project()
+    python, environment = _transfer_engine()
+    study = str(Path(project.project_base_path).absolute())
+    arguments = [python, "-P", "-X", "utf8", "-m", "aeq_transfer", command, study, "--json", *options]
+    messages = []
+    with tempfile.TemporaryFile() as output:
+        with subprocess.Popen(
+            arguments,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=subprocess.PIPE,
+            env=environment,
+            encoding="utf-8",
+            errors="replace",
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        ) as engine:
+            for line in engine.stderr or ():
+                messages.append(line)
+                print(line, end="", file=sys.stderr)
+        if engine.returncode:
+            raise RuntimeError(f"aeq-transfer {command} failed.\n{''.join(messages).strip()}")
+        output.seek(0)
+        summary = json.load(output)
+    project.results.reload()
+    project.matrices.reload()
+    return summary
+
+
+def _transfer_engine() -> tuple:
+    import importlib.util
+    import os
+    import shutil
+    import sys
+
+    if "qgis" not in sys.modules and importlib.util.find_spec("aeq_transfer"):
+        return sys.executable, None
+    if not shutil.which(_TRANSFER_PYTHON):
+        raise RuntimeError(
+            f"aeq_transfer is not installed here, and there is no Python at {_TRANSFER_PYTHON}. "
+            "Install aeq-transfer, then run `aeq-transfer run-menu` on this project again."
+        )
+    # QGIS points these at its own libraries.
+    foreign = ("PYTHON", "PROJ_", "GDAL_", "QT_")
+    return _TRANSFER_PYTHON, {key: value for key, value in os.environ.items() if not key.startswith(foreign)}
