@@ -1,8 +1,19 @@
 """`[transit]`: where the service comes from."""
 
-from typing import Literal
+import datetime
+import re
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
 
 from aeq_transfer.settings.base import NonNegative, Positive, Table
+
+
+def seconds_of(time: str) -> int:
+    """Seconds from midnight of `7:30`, `07:30:00` or `25:10`."""
+    if not (parts := re.fullmatch(r"([0-3]?\d|4[0-8]):([0-5]\d)(?::([0-5]\d))?", time.strip())):
+        raise ValueError('write a time as "07:00", or as "25:30" past midnight')
+    return 3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3] or 0)
 
 
 class Transit(Table):
@@ -10,8 +21,8 @@ class Transit(Table):
     """The project's timetable, GTFS feeds, links with mode `t`, or no transit."""
     period: int = 1
     """Id of the project's period."""
-    feeds: list[str] = []
-    """GTFS zip files."""
+    feeds: list[str] = Field(default=[])
+    """GTFS zip files, or folders of their tables."""
     date: str | None = None
     """Service day of the feeds, as `2019-05-15`."""
     start: str | None = None
@@ -22,7 +33,36 @@ class Transit(Table):
     """Mean wait as a share of the combined headway: 1 for random arrivals, as in AequilibraE, 0.5 for regular ones."""
     crowding: NonNegative = 0
     """Share by which a full vehicle makes riding feel longer; 0 turns timetable crowding off."""
-    crowding_power: Positive = 2
+    crowding_power: Annotated[float, Field(ge=1)] = 2
     """Power of flow over capacity in that share."""
-    vehicle_capacity: dict[str, Positive] = {}
+    vehicle_capacity: dict[str, Positive] = Field(default={})
     """Persons a vehicle by GTFS route type, replacing the timetable's own."""
+
+    @field_validator("feeds", mode="before")
+    @classmethod
+    def _one_or_many(cls, feeds: object) -> object:
+        return [feeds] if isinstance(feeds, str) else feeds
+
+    @field_validator("date", mode="before")
+    @classmethod
+    def _iso_date(cls, date: object) -> str | None:
+        """TOML's own dates and GTFS's 20190515 are welcome too."""
+        try:
+            return None if date is None else datetime.date.fromisoformat(str(date).strip()).isoformat()
+        except ValueError:
+            raise ValueError('write a date as "2019-05-15"') from None
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _clock_time(cls, time: object) -> str | None:
+        if time is None:
+            return None
+        seconds_of(str(time))
+        return str(time)
+
+    @field_validator("vehicle_capacity")
+    @classmethod
+    def _route_types(cls, capacities: dict[str, float]) -> dict[str, float]:
+        if not all(route_type.isdecimal() for route_type in capacities):
+            raise ValueError('its keys are GTFS route types, such as "3" for buses')
+        return {str(int(route_type)): persons for route_type, persons in capacities.items()}

@@ -1,0 +1,88 @@
+"""The schedule in an AequilibraE project's `public_transport.sqlite`."""
+
+import sqlite3
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+
+from aeq_transfer.errors import InputError, listed
+from aeq_transfer.inputs.database import connect, read_table
+from aeq_transfer.inputs.transit.period import DAY, Period
+from aeq_transfer.inputs.transit.schedule import Schedule, hop_times
+
+_REMEDY = 'Import a GTFS feed with AequilibraE, or set transit.source to "gtfs", "links" or "none".'
+_HOPS = """SELECT CAST(pattern_id AS TEXT) AS pattern_id, CAST(from_stop AS TEXT) AS from_stop,
+    CAST(to_stop AS TEXT) AS to_stop, distance FROM route_links ORDER BY pattern_id, seq"""
+
+
+def read_project_schedule(folder: Path, period: Period) -> Schedule:
+    path = folder / "public_transport.sqlite"
+    if not path.is_file():
+        raise InputError(f"There is no timetable: {path} does not exist. {_REMEDY}")
+    with connect(path) as database:
+        hops = _query(database, _HOPS)
+        trips = _query(database, "SELECT trip_id AS trip, CAST(pattern_id AS TEXT) AS pattern_id FROM trips")
+        calls = _query(database, "SELECT trip_id AS trip, seq, arrival, departure FROM trips_schedule")
+    if hops.empty or calls.empty:
+        raise InputError(f"{path} holds no trips. {_REMEDY}")
+    hops = hops.assign(seq=hops.groupby("pattern_id").cumcount(), pick_up=True, drop_off=True)
+    patterns = _patterns(path)
+    runs = _runs(calls, trips, hops[hops.pattern_id.isin(patterns.pattern_id)], path)
+    return Schedule(str(path), _stops(path), patterns, hops, _every_day(runs, period))
+
+
+def _query(database: sqlite3.Connection, sql: str) -> pd.DataFrame:
+    """Unlike pandas' own reader, this lets SQLite's errors through for `connect` to explain."""
+    cursor = database.execute(sql)
+    return pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
+
+
+def _runs(calls: pd.DataFrame, trips: pd.DataFrame, hops: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """Calls carry no stop: a trip's nth call is at the start of its pattern's nth hop."""
+    calls = calls.apply(pd.to_numeric, errors="coerce").sort_values(["trip", "seq"])
+    timed = calls.dropna().groupby("trip").size()
+    unfit = trips.trip.map(timed) != trips.pattern_id.map(hops.groupby("pattern_id").size()) + 1
+    if unfit.any():
+        raise InputError(
+            f"In {path}, trips {listed(trips.trip[unfit])} lack a pattern in `routes` and `route_links`, or a time in "
+            '`trips_schedule` for each of its stops. Import the feed again, or read it with transit.source = "gtfs".'
+        )
+    runs = hop_times(calls.dropna())
+    return runs.assign(seq=runs.groupby("trip").cumcount()).merge(trips, on="trip")
+
+
+def _every_day(runs: pd.DataFrame, period: Period) -> pd.DataFrame:
+    """A project holds one service day, which stands for the days before and after it too."""
+    trip = pd.factorize(runs.trip)[0]
+    days = []
+    for day in (-1, 0, 1):
+        moved = runs.assign(trip=3 * trip + day, departure=runs.departure + day * DAY)
+        if day == 0 or moved.departure.between(period.start, period.end).any():
+            days.append(moved)
+    return pd.concat(days, ignore_index=True)
+
+
+def _text(values: pd.Series) -> pd.Series:
+    return values.astype("string").fillna("").str.strip().astype(str)
+
+
+def _stops(path: Path) -> gpd.GeoDataFrame:
+    stops = read_table(path, "stops")
+    parent = _text(stops.parent_station)
+    # Two agencies may give different stations the same id.
+    station = (_text(stops.agency_id) + ":" + parent).where(parent != "", "")
+    columns = {"stop_id": _text(stops.stop_id), "name": _text(stops["name"]), "station": station}
+    return gpd.GeoDataFrame(columns, geometry=stops.geometry).to_crs(4326)
+
+
+def _patterns(path: Path) -> gpd.GeoDataFrame:
+    routes = read_table(path, "routes")
+    short = _text(routes.shortname)
+    columns = {
+        "pattern_id": _text(routes.pattern_id),
+        "line": short.where(short != "", _text(routes.longname)),
+        "route_type": routes.route_type.astype(int),
+        "capacity": pd.to_numeric(routes.total_capacity, errors="coerce"),
+    }
+    return gpd.GeoDataFrame(columns, geometry=routes.geometry).to_crs(4326)

@@ -1,0 +1,108 @@
+"""From the trips of a day to the patterns, running times and departures of a period."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from aeq_transfer.errors import InputError, listed
+from aeq_transfer.inputs.transit.period import Period, clock
+from aeq_transfer.notes import Notes
+from aeq_transfer.schema.inputs import Timetable
+from aeq_transfer.settings.transit import Transit
+
+_EARTH = pyproj.Geod(ellps="WGS84")
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """What a project and a feed have in common."""
+
+    source: str
+    """Where it came from, for messages."""
+    stops: gpd.GeoDataFrame
+    patterns: gpd.GeoDataFrame
+    """As in `Timetable`, but geometry may be missing."""
+    hops: pd.DataFrame
+    """`pattern_id`, `seq`, `from_stop`, `to_stop`, `distance` (m, or NaN), `pick_up` at the one, `drop_off` at the other."""
+    runs: pd.DataFrame
+    """A row for each hop of each vehicle: `trip` (a number), `pattern_id`, `seq`, and in seconds `departure`, `time`, `dwell`."""
+
+
+def hop_times(calls: pd.DataFrame) -> pd.DataFrame:
+    """Calls in running order (`trip`, `arrival`, `departure`) less each trip's last, with `time` to the next and `dwell`."""
+    timed = calls.assign(time=calls.arrival.shift(-1) - calls.departure, dwell=calls.departure - calls.arrival)
+    return timed[calls.trip == calls.trip.shift(-1)]
+
+
+def crow_flies(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Metres between [points, 2] of longitude and latitude."""
+    return np.asarray(_EARTH.inv(start[:, 0], start[:, 1], end[:, 0], end[:, 1])[2])
+
+
+def timetable_of(schedule: Schedule, period: Period, transit: Transit, notes: Notes) -> Timetable:
+    segments = _segments(schedule, period, notes)
+    stops = schedule.stops[schedule.stops.stop_id.isin(pd.concat([segments.from_stop, segments.to_stop]))]
+    stops = stops.sort_values("stop_id", ignore_index=True)
+    start, end = (_places(stops, segments[side], schedule.source) for side in ("from_stop", "to_stop"))
+    segments["distance"] = segments.distance.fillna(pd.Series(crow_flies(start, end)))
+
+    patterns = schedule.patterns[schedule.patterns.pattern_id.isin(segments.pattern_id)]
+    patterns = patterns.sort_values("pattern_id", ignore_index=True)
+    rows = segments.groupby("pattern_id").indices
+    for row in patterns.index[patterns.geometry.isna() | patterns.geometry.is_empty]:
+        hops = rows[patterns.pattern_id[row]]
+        patterns.loc[row, "geometry"] = shapely.LineString(np.vstack([start[hops], end[hops[-1]]]))
+    patterns["capacity"] = _capacities(patterns, schedule.source, transit)
+    return Timetable(stops, patterns, segments, (period.end - period.start) / 60)
+
+
+def _segments(schedule: Schedule, period: Period, notes: Notes) -> pd.DataFrame:
+    """A vehicle that leaves any stop in the period is followed to its terminus, so that its riders can arrive."""
+    runs = schedule.runs.assign(departures=schedule.runs.departure.between(period.start, period.end, inclusive="left"))
+    _check_service(runs, schedule.source, period, notes)
+    runs = runs[runs.trip.isin(runs.trip[runs.departures])]
+    if len(backwards := runs.pattern_id[(runs.time < 0) | (runs.dwell < 0)].unique()):
+        raise InputError(f"In {schedule.source}, times run backwards on patterns {listed(backwards)}. Correct them.")
+    means = runs.groupby(["pattern_id", "seq"]).agg({"time": "mean", "dwell": "mean", "departures": "sum"})
+    segments = (means / [60, 60, 1]).reset_index().merge(schedule.hops, on=["pattern_id", "seq"])
+    columns = ["pattern_id", "from_stop", "to_stop", "time", "dwell", "distance", "departures", "pick_up", "drop_off"]
+    return segments[columns].astype({"distance": float})
+
+
+def _check_service(runs: pd.DataFrame, source: str, period: Period, notes: Notes) -> None:
+    remedy = "Set transit.period, or transit.start and transit.end, to a time with service."
+    inside = runs.departure[runs.departures]
+    if inside.empty:
+        hours = np.unique(runs.departure[runs.departure >= 0] // 3600)
+        spells = np.split(hours, np.flatnonzero(np.diff(hours) > 1) + 1) if len(hours) else []
+        running = listed(Period(spell[0] * 3600, (spell[-1] + 1) * 3600) for spell in spells)
+        hint = f" Vehicles run within {running}." if running else ""
+        raise InputError(f"There is no service in the period {period} in {source}.{hint} {remedy}")
+    if inside.max() - inside.min() < (period.end - period.start) / 2 and inside.nunique() > 1:
+        notes.warn(
+            f"Transit runs only from {clock(inside.min())} to {clock(inside.max())}, but its departures are spread "
+            f"over the whole period {period}, which lengthens waits. {remedy}"
+        )
+
+
+def _places(stops: gpd.GeoDataFrame, ids: pd.Series, source: str) -> np.ndarray:
+    points = stops.set_index("stop_id").geometry.reindex(ids)
+    places = np.column_stack([points.x, points.y])
+    if (lost := ~(np.abs(places) <= (180, 90)).all(axis=1)).any():
+        raise InputError(f"In {source}, stops {listed(ids[lost].unique())} are served but have no position. Add them.")
+    return places
+
+
+def _capacities(patterns: gpd.GeoDataFrame, source: str, transit: Transit) -> pd.Series:
+    own = patterns.capacity.astype(float)
+    capacity = patterns.route_type.astype(str).map(transit.vehicle_capacity).astype(float).fillna(own.where(own > 0))
+    if transit.crowding and len(types := sorted(patterns.route_type[capacity.isna()].unique())):
+        raise InputError(
+            f"transit.crowding needs the size of vehicles, which {source} does not give for route types "
+            f'{listed(types)}. Set transit.vehicle_capacity, such as {{ "{types[0]}" = 80 }}.'
+        )
+    return capacity

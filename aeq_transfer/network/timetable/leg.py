@@ -1,0 +1,88 @@
+"""Building the leg, and reading its flows."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+
+from aeq_transfer.arrays import Floats
+from aeq_transfer.network.legs import Leg
+from aeq_transfer.network.link_costs import METRES_A_MINUTE
+from aeq_transfer.network.streets import Streets
+from aeq_transfer.network.timetable.drawing import draw_arcs
+from aeq_transfer.network.timetable.gaps import find_gaps
+from aeq_transfer.network.timetable.layout import Layout
+from aeq_transfer.network.timetable.router import StrategyRouter
+from aeq_transfer.network.timetable.routes import Journeys
+from aeq_transfer.network.timetable.service import service_of
+from aeq_transfer.network.timetable.walks import access_walks, egress_walks
+from aeq_transfer.notes import Notes
+from aeq_transfer.schema.inputs import Timetable
+from aeq_transfer.settings import Settings
+
+
+@dataclass(frozen=True)
+class TimetableLeg(Leg):
+    """The `flow` that its methods take is persons on the leg's own arcs."""
+
+    router: StrategyRouter
+    layout: Layout
+
+    def walk_flows(self, flow: Floats) -> Floats:
+        """People on each arc of the walk layer, on their way to, from or between stops."""
+        return flow[self.layout.numbers["street"]]
+
+    def lines(self, flow: Floats) -> gpd.GeoDataFrame:
+        """A row for each pattern, with its boardings and its load on the busiest hop."""
+        service, arc = self.layout.service, self.layout.numbers
+        hops = service.hops.assign(board=flow[arc["board"]], ride=flow[arc["ride"]])
+        totals = (
+            hops.assign(load=hops["ride"] / hops["capacity"])
+            .groupby("pattern_id")
+            .agg(
+                departures=("departures", "max"),
+                boardings=("board", "sum"),
+                peak_flow=("ride", "max"),
+                peak_load=("load", "max"),
+            )
+        )
+        lines = service.patterns.join(totals.astype(float), on="pattern_id")
+        return lines[["pattern_id", "line", "route_type", *totals, "geometry"]]
+
+    def layers(self) -> dict[str, gpd.GeoDataFrame]:
+        """What the timetable adds to the streets, for export."""
+        return draw_arcs(self.layout)
+
+
+def timetable_leg(
+    timetable: Timetable, walk: Streets, site_points: Floats, settings: Settings, notes: Notes
+) -> TimetableLeg:
+    """From zones, then `site_points` ([sites, 2] metres), to zones. Raises InputError."""
+    service = service_of(timetable, walk.places.projection)
+    gaps = find_gaps(service, walk, site_points, notes)
+    speed = settings.network.walk_speed * METRES_A_MINUTE if settings.network.walk_speed else walk.speed
+    if not speed > 0:
+        notes.fault("The walk links give no speed for the way from a street to a stop. Set `network.walk_speed`.")
+    if settings.costs.boarding_fare and settings.costs.value_of_time is None:
+        notes.fault("Set `costs.value_of_time`, which turns `costs.boarding_fare` into minutes.")
+    notes.raise_faults()
+
+    layout = Layout(service, walk, gaps, speed, settings, site_points)
+    wait_arc = int(layout.numbers["wait"][0])
+    journeys = Journeys(access_walks(layout), *layout.journeys(), egress_walks(layout), wait_arc)
+    _warn_of_unserved(journeys, settings, notes)
+    return TimetableLeg(layout.arcs, StrategyRouter(journeys, len(service.stops)), layout)
+
+
+def _warn_of_unserved(journeys: Journeys, settings: Settings, notes: Notes) -> None:
+    """Zones that the streets themselves strand have been named already."""
+    if (limit := settings.costs.max_walk) is None:
+        return
+    zones = journeys.shape[1]
+    reach = np.diff(journeys.access.stops.first)
+    for name, stops in (("zones", reach[:zones]), ("sites", reach[zones:])):
+        if count := int((stops == 0).sum()):
+            notes.warn(
+                f"{count:,} of {len(stops):,} {name} have no stop within a walk of {limit:g} minutes, so nobody "
+                "takes transit from them. If people do walk farther, raise `costs.max_walk`."
+            )

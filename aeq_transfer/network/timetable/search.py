@@ -1,0 +1,127 @@
+"""The optimal strategy towards one root (Spiess and Florian, 1989). Without boardings it is a shortest-path tree.
+
+Costs are minutes and frequencies are per minute. Ties go to the lowest number, so numbers must not come from the input.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aeq_transfer.arrays import Floats, Ints, kernel
+
+
+class Web(NamedTuple):
+    """A directed graph whose first edges are boardings. Only boardings leave the nodes at which people wait."""
+
+    tail: Ints
+    head: Ints
+    frequency: Floats
+    """[boardings]"""
+    entering: Ints
+    """[edges] Edges sorted by head."""
+    first_entering: Ints
+    """[nodes + 1] Where each node's edges start in `entering`."""
+
+
+class Labels(NamedTuple):
+    cost: Floats
+    """[nodes] Expected cost to the root, or infinity."""
+    choice: Ints
+    """[nodes] The edge to take, or one of the boardings worth taking; -1 where the way ends."""
+    other: Ints
+    """[boardings] The next boarding worth taking at the same stop, or -1."""
+    order: Ints
+    """The nodes reached, cheapest first."""
+
+
+def web_of(nodes: int, tail: Ints, head: Ints, frequency: Floats | None = None) -> Web:
+    entering = np.argsort(head, kind="stable")
+    first = np.searchsorted(head[entering], np.arange(nodes + 1))
+    tail, head, entering, first = (array.astype(np.int32) for array in (tail, head, entering, first))
+    return Web(tail, head, np.zeros(0) if frequency is None else frequency, entering, first)
+
+
+@kernel
+def search(web: Web, edge_cost: Floats, wait_cost: float, seeds: Ints, seed_cost: Floats, limit: float) -> Labels:
+    """Label every node within `limit` of the root, which the nodes `seeds` reach at `seed_cost`.
+
+    A stop costs (`wait_cost` + Σ frequency × cost on board) / Σ frequency, over the boardings that lower that figure.
+    They must be tried cheapest first, so they queue with the nodes, numbered after them.
+    """
+    tail, _, frequency, entering, first_entering = web
+    nodes, boardings = len(first_entering) - 1, len(frequency)
+    cost, choice = np.full(nodes, np.inf), np.full(nodes, -1, np.int32)
+    other, combined = np.full(boardings, -1, np.int32), np.zeros(nodes)
+    order, settled, reached = np.empty(nodes, np.int32), np.zeros(nodes, np.bool_), 0
+    room = len(tail) + boardings + len(seeds) + 1
+    keys, items, queued = np.empty(room), np.empty(room, np.int32), 0
+    for seed in range(len(seeds)):
+        cost[seeds[seed]] = seed_cost[seed]
+        queued = _push(keys, items, queued, seed_cost[seed], seeds[seed])
+
+    while queued:
+        key, item = keys[0], items[0]
+        queued = _pop(keys, items, queued)
+        if item >= nodes:
+            edge = item - nodes
+            stop = tail[edge]
+            if key < cost[stop] and not settled[stop]:
+                weighted = cost[stop] * combined[stop] if combined[stop] else wait_cost
+                combined[stop] += frequency[edge]
+                cost[stop] = (weighted + frequency[edge] * key) / combined[stop]
+                other[edge], choice[stop] = choice[stop], edge
+                queued = _push(keys, items, queued, cost[stop], stop)
+        elif not settled[item]:
+            settled[item], order[reached] = True, item
+            reached += 1
+            for position in range(first_entering[item], first_entering[item + 1]):
+                edge = entering[position]
+                node, through = tail[edge], key + edge_cost[edge]
+                if through >= cost[node] or through > limit or settled[node]:
+                    continue
+                if edge < boardings:
+                    queued = _push(keys, items, queued, through, nodes + edge)
+                else:
+                    cost[node], choice[node] = through, edge
+                    queued = _push(keys, items, queued, through, node)
+    return Labels(cost, choice, other, order[:reached])
+
+
+@kernel
+def prune(web: Web, labels: Labels, ends: Ints) -> Ints:
+    """The edges that travellers from the nodes `ends` use, each before any that follows it, a stop's side by side."""
+    used = np.zeros(len(labels.cost), np.bool_)
+    used[ends] = True
+    steps, count = np.empty(len(web.tail), np.int32), 0
+    for node in labels.order[::-1]:
+        edge = labels.choice[node] if used[node] else -1
+        while edge >= 0:
+            steps[count], used[web.head[edge]] = edge, True
+            count += 1
+            edge = labels.other[edge] if edge < len(labels.other) else -1
+    return steps[:count].copy()
+
+
+@kernel
+def _push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
+    slot = size
+    while slot and key < keys[(slot - 1) >> 1]:
+        parent = (slot - 1) >> 1
+        keys[slot], items[slot] = keys[parent], items[parent]
+        slot = parent
+    keys[slot], items[slot] = key, item
+    return size + 1
+
+
+@kernel
+def _pop(keys: Floats, items: Ints, size: int) -> int:
+    """The hole sinks to a leaf before the last entry fills it, which spares a comparison that is hard to predict."""
+    size -= 1
+    slot, child = 0, 1
+    while child < size:
+        child += keys[child + 1] < keys[child]
+        keys[slot], items[slot] = keys[child], items[child]
+        slot, child = child, 2 * child + 1
+    if slot < size:
+        _push(keys, items, slot, keys[size], items[size])
+    return size
