@@ -12,11 +12,11 @@ from aeq_transfer.network.sites import SitePoints
 from aeq_transfer.network.streets import Streets
 
 
-def _lines(projection: Projection, *corners: Floats) -> np.ndarray:
+def straight_lines(projection: Projection, *corners: Floats) -> np.ndarray:
     """A line through each row of the `corners`, or None where a position is unknown."""
     degrees = np.stack([projection.degrees(xy) for xy in corners], axis=1)
     known = np.isfinite(degrees).all(axis=(1, 2))
-    lines = np.full(len(known), None)
+    lines = np.full(len(degrees), None)
     lines[known] = shapely.linestrings(degrees[known])
     return lines
 
@@ -29,7 +29,9 @@ def arc_lines(streets: dict[str, Streets], links: gpd.GeoDataFrame) -> gpd.GeoDa
     geometry = np.asarray(links.geometry, dtype=object)[row]
     geometry[~forward] = shapely.reverse(geometry[~forward])
     straight = (row < 0) | shapely.is_missing(geometry)
-    geometry[straight] = _lines(places.projection, *(places.xy[arcs[end][straight]] for end in ("tail", "head")))
+    geometry[straight] = straight_lines(
+        places.projection, *(places.xy[arcs[end][straight]] for end in ("tail", "head"))
+    )
     columns = {
         "layer": np.array(LAYERS)[arcs["layer"]],
         "link_id": pd.arrays.IntegerArray(links["link_id"].to_numpy(dtype="int64")[row], mask=row < 0),
@@ -44,6 +46,6 @@ def transfer_lines(sites: gpd.GeoDataFrame, points: SitePoints, arrival: Ints, d
     """For each site that can be used, a line from where people arrive, through the site, to where they walk on."""
     usable = (arrival >= 0) & (departure >= 0)
     xy = points.places.xy
-    geometry = _lines(points.places.projection, xy[arrival[usable]], points.xy[usable], xy[departure[usable]])
+    geometry = straight_lines(points.places.projection, xy[arrival[usable]], points.xy[usable], xy[departure[usable]])
     columns = sites.loc[usable, ["site_id", "kind", "time", "fee"]].reset_index(drop=True)
     return gpd.GeoDataFrame(columns, geometry=geometry, crs=4326)

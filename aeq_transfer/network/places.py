@@ -35,7 +35,7 @@ class Projection:
         return np.where(np.isfinite(xy), xy, np.nan)
 
     def degrees(self, xy: Floats) -> Floats:
-        return np.column_stack(self.proj(*xy.T, inverse=True))
+        return np.column_stack(self.proj(xy[:, 0], xy[:, 1], inverse=True))
 
 
 def _degrees(geometry: gpd.GeoSeries) -> Floats:

@@ -18,6 +18,7 @@ from aeq_transfer.network.routes_all import AllRouter
 from aeq_transfer.network.sites import SitePoints, access_graph, access_places
 from aeq_transfer.network.street_layers import build_streets, link_arcs
 from aeq_transfer.network.streets import Streets
+from aeq_transfer.network.timetable import TimetableLeg, timetable_leg
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.modes import ACCESS_LAYER, Mode
@@ -49,8 +50,9 @@ class Supernetwork:
             "connectors": arcs[added].drop(columns=["link_id", "direction", "capacity"]).reset_index(drop=True),
             "transfer_links": transfer_lines(self.inputs.sites, self.points, self.arrival, self.departure),
         }
-        transit = getattr(self.legs.get("transit"), "layers", dict)()
-        return {name: frame for name, frame in (frames | transit).items() if len(frame)}
+        if isinstance(transit := self.legs.get("transit"), TimetableLeg):
+            frames |= transit.layers()
+        return {name: frame for name, frame in frames.items() if len(frame)}
 
 
 def build_supernetwork(inputs: Inputs, settings: Settings, notes: Notes) -> Supernetwork:
@@ -65,7 +67,7 @@ def build_supernetwork(inputs: Inputs, settings: Settings, notes: Notes) -> Supe
     offered = inputs.sites["kind"].isin(modes).to_numpy()
     arrival, departure = np.full((2, len(offered)), -1)
     moved = np.zeros(len(offered))
-    legs = {}
+    legs: dict[str, Leg] = {}
     for layer in ("car", "bike"):
         if layer in needed:
             wanted = offered & (inputs.sites["kind"].map(ACCESS_LAYER) == layer).to_numpy()
@@ -80,8 +82,6 @@ def build_supernetwork(inputs: Inputs, settings: Settings, notes: Notes) -> Supe
         legs["transit"] = _leg("transit", transit.joined.arcs, transit.graph(departure), settings)
         moved = np.maximum(moved, metres)
     elif "transit" in needed:
-        from aeq_transfer.network.timetable import timetable_leg
-
         assert inputs.timetable is not None
         legs["transit"] = timetable_leg(inputs.timetable, streets["walk"], points.xy, settings, notes)
         departure, metres = streets["walk"].snap(points.xy)
@@ -93,7 +93,7 @@ def _street_layers(inputs: Inputs, needed: set[str], settings: Settings, notes: 
     check_link_types(inputs.links, settings.network, notes)
     places = find_places(inputs, settings.network.through_centroids)
     wanted = needed | {"walk"} if "transit" in needed else needed
-    streets = {
+    streets: dict[str, Streets] = {
         layer: build_streets(layer, inputs, places, settings, notes)
         for layer in ("car", "bike", "walk")
         if layer in wanted

@@ -12,7 +12,7 @@ from aeq_transfer.inputs.study_file import parse_settings
 from aeq_transfer.network.places import Projection
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import Inputs
-from aeq_transfer.schema.modes import SITE_KINDS, Mode
+from aeq_transfer.schema.modes import MODES
 from aeq_transfer.settings import STUDY_FILE, STUDY_FORMAT, Settings
 from aeq_transfer.settings.choice import Sites
 from aeq_transfer.settings.transit import Transit
@@ -45,8 +45,8 @@ def draft_study(inputs: Inputs, window: Window) -> Draft:
     demand = find_demand(inputs.folder, inputs.zones)
     by_links = not window.has_timetable and has_transit_links(inputs.links)
     transit = window.has_timetable or by_links
-    street_modes: list[Mode] = ["car", "bike", "walk"] if transit or demand.matrix is None else ["car"]
-    kinds = [kind for kind in SITE_KINDS if kind != "kiss_ride" or kind in set(inputs.sites["kind"])]
+    street_modes = ["car", "bike", "walk"] if transit or demand.matrix is None else ["car"]
+    kinds = {"park_ride", "bike_ride", *inputs.sites["kind"]}
     matrix_sets_period = demand.matrix is not None and window.whole_day and not window.has_timetable
 
     draft = Draft(_HEADING)
@@ -63,7 +63,8 @@ def draft_study(inputs: Inputs, window: Window) -> Draft:
     if transit:
         draft.remark("sites", f"The project's layer {database.CANDIDATES_LAYER}. To use a file, set `file`.")
     draft_demand(draft, demand, inputs.zones, hours, grows=transit)
-    draft_choice(draft, [*street_modes, *(["transit", *kinds] if transit else [])])
+    offered = {*street_modes, "transit", *kinds} if transit else set(street_modes)
+    draft_choice(draft, [mode for mode in MODES if mode in offered])
     if len(street_modes) > 1 or inputs.zones["parking_charge"].any():
         draft_costs(draft, window.has_timetable)
     return draft
