@@ -1,1 +1,36 @@
-"""Where to build Park-and-Ride and Bike-and-Ride, and how big."""
+"""Where to build Park-and-Ride and Bike-and-Ride, and how big.
+
+The names in `__all__` are the whole public interface. The modules inside the package are private, and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from aeq_transfer.errors import ConvergenceError, InfeasibleError, InputError, SaveError, TransferError
+from aeq_transfer.version import __version__
+
+if TYPE_CHECKING:
+    from aeq_transfer.result import Result
+    from aeq_transfer.study import Study
+
+__all__ = [
+    "ConvergenceError",
+    "InfeasibleError",
+    "InputError",
+    "Result",
+    "SaveError",
+    "Study",
+    "TransferError",
+    "__version__",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The engine takes a second to import, which `aeq-transfer --help` should not pay."""
+    if name in ("Result", "Study"):
+        return getattr(import_module(f"aeq_transfer.{name.lower()}"), name)
+    raise AttributeError(f"module 'aeq_transfer' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -3,11 +3,13 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
@@ -37,3 +39,19 @@ def in_blocks(work: Callable[[int, int], Part], count: int) -> list[Part]:
     edges = np.linspace(0, count, min(_BLOCKS, max(count, 1)) + 1).astype(int).tolist()
     with ThreadPoolExecutor(cores()) as pool:
         return list(pool.map(work, edges[:-1], edges[1:]))
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def one_thread(function: Function) -> Function:
+    """Hold BLAS to one thread. Our products are too small to gain from more, and their rounding would vary."""
+
+    @wraps(function)
+    def limited(*args: Any, **kwargs: Any) -> Any:
+        with _thread_pools().limit(limits=1, user_api="blas"):
+            return function(*args, **kwargs)
+
+    return cast(Function, limited)

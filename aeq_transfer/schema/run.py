@@ -27,6 +27,7 @@ SITES = (
     Column("revenue", "number", "money", "Fees paid in the period"),
     Column("marginal_value", "number", "objective/space", "Change in the objective from one more space"),
     Column("marginal_per_money", "number", "objective/money", "marginal_value over the cost of a space"),
+    Column("zone_id", "id", "", "Zone that stands for the site in the leg matrices"),
     Column("snap_distance", "number", "m", "Distance from the site to the network"),
 )
 

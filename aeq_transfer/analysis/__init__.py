@@ -1,0 +1,1 @@
+"""Questions that take several equilibria, or none: checks, sweeps, calibration and appraisal."""

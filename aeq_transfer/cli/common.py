@@ -1,0 +1,81 @@
+"""Options and steps that several commands share."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from aeq_transfer.errors import InputError
+
+if TYPE_CHECKING:
+    from aeq_transfer.result import Result
+    from aeq_transfer.study import Study
+
+StudyFolder = Annotated[Path, typer.Argument(metavar="STUDY", help="An AequilibraE project or plain study folder.")]
+Overrides = Annotated[
+    list[str] | None, typer.Option("--set", metavar="TABLE.KEY=VALUE", help="Override a setting with a TOML value.")
+]
+Capacities = Annotated[
+    list[str] | None, typer.Option("--capacity", metavar="SITE=SPACES", help="A site's size. Others stay as today.")
+]
+RunName = Annotated[str, typer.Option("--name", metavar="RUN", help="Name to save under; replaces a run of that name.")]
+NoSave = Annotated[bool, typer.Option("--no-save", help="Write nothing to the study.")]
+ExportFile = Annotated[Path | None, typer.Option("--export", metavar="FILE.gpkg", help="Also write the layers here.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
+
+
+def overrides_of(options: list[str] | None) -> dict[str, Any]:
+    from aeq_transfer.inputs.study_file import parse_override
+
+    return dict(map(parse_override, options or []))
+
+
+def open_study(folder: Path, options: list[str] | None) -> "Study":
+    from aeq_transfer.study import Study
+
+    return Study.open(folder, settings=overrides_of(options))
+
+
+def capacities(options: list[str] | None) -> dict[str, float]:
+    spaces = {}
+    for option in options or []:
+        site, _, size = option.rpartition("=")
+        try:
+            spaces[site.strip()] = float(size)
+        except ValueError:
+            site = ""
+        if not site:
+            raise InputError(f"--capacity {option}: write SITE=SPACES, as in --capacity north=200.")
+    return spaces
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        typer.echo(f"Warning: {warning}", err=True)
+
+
+def check_outputs(name: str, no_save: bool, export: Path | None) -> None:
+    """Refuse a bad name or format now, and not after a long search."""
+    from aeq_transfer.outputs.export import check_format
+    from aeq_transfer.outputs.storage import check_name
+
+    if not no_save:
+        check_name(name)
+    if export is not None:
+        check_format(export)
+
+
+def deliver(result: "Result", name: str, no_save: bool, export: Path | None, as_json: bool, report: bool) -> None:
+    """Print a result, then write it, so that the figures are seen even if a write fails."""
+    from aeq_transfer.outputs.storage import report_path
+
+    warn(result.warnings)
+    typer.echo(json.dumps(result.summary, indent=2, allow_nan=False) if as_json else result)
+    if not no_save:
+        typer.echo(f"Saved as run '{name}' in {result.save(name)}", err=as_json)
+    if export is not None:
+        typer.echo(f"Exported to {', '.join(map(str, result.export(export)))}", err=as_json)
+    if report and not no_save and result._folder is not None:
+        typer.echo(f"Report: {result.report(report_path(result._folder, name))}", err=as_json)

@@ -1,0 +1,35 @@
+"""A design is the capacity [N] of every site. Here: naming one, and what building it costs."""
+
+from collections.abc import Mapping
+from math import isfinite
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from aeq_transfer.arrays import Floats
+from aeq_transfer.errors import listed
+from aeq_transfer.notes import Notes
+from aeq_transfer.problem.demand import numbers
+
+
+def capacities_of(sites: pd.DataFrame, spaces: Mapping[str, float]) -> Floats:
+    """Today's capacities, with those named by `site_id` replaced."""
+    capacity, ids, notes = numbers(sites, "existing_capacity"), sites["site_id"].tolist(), Notes()
+    for site, size in spaces.items():
+        if str(site) not in ids:
+            notes.fault(
+                f"There is no site '{site}'. " + (f"Use one of {listed(ids)}." if ids else "Add a [sites] table.")
+            )
+        elif not (isinstance(size, Real) and isfinite(size) and float(size) >= 0):
+            notes.fault(f"The capacity of site '{site}' is {size!r}. Give a number of spaces, or 0 to close it.")
+        else:
+            capacity[ids.index(str(site))] = size
+    notes.raise_faults()
+    return np.where(sites["kind"] == "kiss_ride", np.sign(capacity), capacity)
+
+
+def building_costs(sites: pd.DataFrame, capacity: Floats) -> Floats:
+    """[..., N] The fixed cost plus the cost of each added space, wherever spaces are added."""
+    added = capacity - numbers(sites, "existing_capacity")
+    return np.where(added > 0, numbers(sites, "fixed_cost") + numbers(sites, "unit_cost") * added, 0.0)

@@ -1,0 +1,71 @@
+"""The linear system behind both Newton's method and the sensitivities.
+
+With H the fall in flows for a rise in costs, it finds the change in costs `dc` [unknowns] for which
+`dc / slope + H dc = excess`. A price has no `dc / slope` term, and a price that is not free to move has `dc = 0`.
+Scaling by √slope makes the system symmetric and positive definite, and each product with H costs one loading.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aeq_transfer.arrays import Bools, Floats
+from aeq_transfer.equilibrium.conditions import Guess
+
+MOST_PRODUCTS = 2000
+
+
+@dataclass(frozen=True)
+class Step:
+    costs: Floats
+    """[unknowns]"""
+    flows: Floats
+    """[resources] The change in flows that those costs cause."""
+    new_trip_cost: Floats
+    """[Z] The change in the mean cost of a new trip."""
+    products: int
+    converged: bool
+
+
+class LinearSystem:
+    def __init__(self, guess: Guess, free_prices: Bools, damping: float) -> None:
+        self.guess, conditions = guess, guess.conditions
+        scales = conditions.model.scales
+        is_site = conditions.resource[conditions.prices] < len(conditions.room)
+        elasticity = np.where(is_site, np.sqrt(scales.route * scales.mode), scales.destination)
+        loaded = guess.loaded[conditions.prices]
+        ridge = damping * elasticity * conditions.limits
+        self.scale = np.concatenate([np.sqrt(guess.slope), free_prices])
+        self.diagonal = np.concatenate([np.ones_like(guess.slope), ridge])
+        self.stiffness = guess.slope * guess.loaded[conditions.flows] * scales.route
+        """[flows] A bound on how much of a change in assumed flow comes back, reversed, in the loaded flow."""
+        # Only some of an arc's travellers have another route, so H's diagonal is well below that bound.
+        self.preconditioner = np.concatenate([1 + SHARE * self.stiffness, ridge + PRICE * elasticity * loaded])
+
+    def solve(self, excess: Floats, tolerance: float) -> Step:
+        """Preconditioned conjugate gradients. It is written out because the flows come free with its products."""
+        conditions, loading = self.guess.conditions, self.guess.loading
+        residual = self.scale * excess
+        solution, direction = np.zeros_like(residual), residual / self.preconditioner
+        flows, new_trip_cost = np.zeros(conditions.model.resources), np.zeros(conditions.model.zones)
+        error = residual @ direction
+        goal, products = tolerance**2 * error, 0
+        while error > goal and products < MOST_PRODUCTS:
+            flow_change, cost_change = loading.change(conditions.spread(self.scale * direction))
+            product = self.diagonal * direction - self.scale * flow_change[conditions.resource]
+            products += 1
+            if not (curvature := direction @ product) > 0:
+                break
+            length = error / curvature
+            solution += length * direction
+            flows += length * flow_change
+            new_trip_cost += length * cost_change
+            residual -= length * product
+            scaled = residual / self.preconditioner
+            error, previous = residual @ scaled, error
+            direction = scaled + error / previous * direction
+        return Step(self.scale * solution, flows, new_trip_cost, products, bool(error <= goal))
+
+
+SHARE = 0.1
+PRICE = 0.7

@@ -1,0 +1,59 @@
+"""A run's summary as plain text, for the terminal."""
+
+from collections.abc import Sequence
+
+from aeq_transfer.schema.modes import LABELS
+from aeq_transfer.schema.run import Run
+
+
+def columns(rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """Rows of cells, aligned to the right but for the first `left` columns."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pads = [str.ljust if number < left else str.rjust for number in range(len(widths))]
+    lines = ("  ".join(pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)) for row in rows)
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def _sites(run: Run) -> str:
+    sites = run.layers["sites"]
+    rows = [
+        (
+            " ".join(f"{site.site_id} {site.name if site.name != site.site_id else ''}".split())[:44],
+            LABELS[site.kind],
+            site.status,
+            "-" if site.kind == "kiss_ride" else f"{site.capacity:,.0f}",
+            f"{site.use:,.0f}",
+            f"{site.shadow_price:.2f}",
+            f"{site.cost:,.0f}",
+        )
+        for site in sites[sites["status"] != "not built"].itertuples()
+    ]
+    if not rows:
+        return "No site is open."
+    total = ("Total", "", "", "", "", "", f"{run.summary['cost']:,.0f}")
+    return columns([("Site", "Kind", "Status", "Spaces", "Used", "Shadow price (min)", "Cost"), *rows, total], left=3)
+
+
+def _figures(run: Run) -> str:
+    after, before = run.summary, run.summary["baseline"]
+    figures = [(f"{LABELS[mode]} trips", before["trips"][mode], trips, 0) for mode, trips in after["trips"].items()]
+    figures += [
+        ("New trips", before["new_trips"], after["new_trips"], 1),
+        ("Transit share (%)", 100 * before["transit_share"], 100 * after["transit_share"], 2),
+        ("Travel time (person-min)", before["travel_time"], after["travel_time"], 0),
+        ("Car distance (vehicle-km)", before["car_distance"], after["car_distance"], 0),
+        ("User benefit (person-min)", before["user_benefit"], after["user_benefit"], 0),
+    ]
+    if after["unserved"] or before["unserved"]:
+        figures.append(("Trips with no path", before["unserved"], after["unserved"], 1))
+    rows = [(name, f"{old:z,.{n}f}", f"{new:z,.{n}f}", f"{new - old:+z,.{n}f}") for name, old, new, n in figures]
+    if after["sites"] == before["sites"]:
+        return columns([("", "Today"), *(row[:2] for row in rows if not row[0].startswith("User benefit"))])
+    return columns([("", "No-build", "This run", "Change"), *rows])
+
+
+def summary_text(run: Run) -> str:
+    closing = f"Converged to a gap of {run.summary['gap']:.1e}."
+    if any(note.kind == "synthetic" for note in run.notes):
+        closing += " Some inputs are synthetic, so these figures are not a forecast."
+    return "\n\n".join([_sites(run), _figures(run), closing])

@@ -1,0 +1,141 @@
+"""From checked tables to a model that is ready to solve."""
+
+import time
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from aeq_transfer import progress
+from aeq_transfer.arrays import Floats, one_thread
+from aeq_transfer.equilibrium.conditions import Start
+from aeq_transfer.equilibrium.model import Model, Scales
+from aeq_transfer.equilibrium.route_choice import FixedLeg, RouteChoice, RoutedLeg
+from aeq_transfer.equilibrium.solution import Equilibrium
+from aeq_transfer.equilibrium.solver import solve
+from aeq_transfer.errors import InfeasibleError
+from aeq_transfer.network.legs import RouteSet
+from aeq_transfer.network.supernetwork import Supernetwork, build_supernetwork
+from aeq_transfer.notes import Notes
+from aeq_transfer.problem.charges import build_sites, mode_charges
+from aeq_transfer.problem.congestion import build_up, steady
+from aeq_transfer.problem.demand import build_demand, numbers
+from aeq_transfer.problem.memory import refuse_if_too_large
+from aeq_transfer.schema.inputs import Inputs
+from aeq_transfer.settings import Settings
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A study that has passed its checks, before routes are generated. Its model's legs are fixed at free flow."""
+
+    inputs: Inputs
+    settings: Settings
+    notes: Notes
+    network: Supernetwork
+    model: Model
+
+    @property
+    def today(self) -> Floats:
+        """[N] Each site's capacity in the no-build case."""
+        return numbers(self.inputs.sites, "existing_capacity")
+
+
+@dataclass(frozen=True)
+class Problem(Outline):
+    """Its model has route sets. Blank thresholds are still to be fitted: `no_build` does that."""
+
+    routes: dict[str, RouteSet]
+    start: Start
+    seconds: float
+
+    @cached_property
+    def no_build(self) -> Equilibrium:
+        """Today's equilibrium. Its `model` is the one to solve designs with. Planned growth is at zero."""
+        elastic = self.settings.demand.growth == "elastic"
+        try:
+            return solve_no_build(self.model, self.today, self.start, elastic)
+        except InfeasibleError as error:
+            if not self.today.any():
+                raise
+            closed = solve_no_build(self.model, np.zeros_like(self.today), self.start, elastic)
+            self.notes.warn(f"Today's sites have no equilibrium, so no-build has them all closed. {error}")
+            return closed
+
+    def route_choice(self, equilibrium: Equilibrium, layer: str) -> RouteChoice:
+        """Route shares on any leg, including one that the model holds only as a matrix."""
+        if layer in equilibrium.loading.routed:
+            return equilibrium.loading.routed[layer]
+        return RoutedLeg(self.network.legs[layer].arcs, self.routes[layer]).choose(0, equilibrium.model.scales.route)
+
+
+def solve_no_build(model: Model, today: Floats, start: Start, elastic: bool) -> Equilibrium:
+    """Solve with half the headroom used where a threshold is blank, then set those thresholds to the logsums found."""
+    equilibrium = solve(model, today, start)
+    if elastic and model.demand.grows:
+        segments = []
+        for part in equilibrium.loading.segments:
+            threshold = np.where(part.elastic, part.segment.threshold, part.logsum)
+            growth = np.where(np.isfinite(threshold), part.segment.share * model.demand.headroom, 0)
+            segments.append(replace(part.segment, threshold=threshold, growth=growth))
+        equilibrium = solve(model.with_demand(segments=tuple(segments)), today, equilibrium.start)
+    equilibrium.model = replace(equilibrium.model, no_build=equilibrium.welfare)
+    return equilibrium
+
+
+@one_thread
+def outline(inputs: Inputs, settings: Settings, notes: Notes) -> Outline:
+    zones, choice = len(inputs.zones), settings.choice
+    refuse_if_too_large(zones, settings)
+    progress.report("Building the network", 0)
+    network = build_supernetwork(inputs, settings, notes)
+    notes.raise_faults()
+    legs: dict[str, RoutedLeg | FixedLeg] = {}
+    for layer, leg in network.legs.items():
+        progress.report("Building the network", (1 + len(legs)) / (1 + len(network.legs)))
+        legs[layer] = FixedLeg(leg.router.assign(leg.arcs.costs(np.zeros(len(leg.arcs))))[0])
+    quickest = np.full((zones, zones), np.inf)
+    for leg in legs.values():
+        quickest = np.minimum(quickest, leg.cost[:zones, :zones])
+    mode_cost, mode_time = mode_charges(inputs, settings, network.modes)
+    model = Model(
+        legs=legs,
+        modes=network.modes,
+        mode_cost=mode_cost,
+        mode_time=mode_time,
+        sites=build_sites(inputs, settings, network.modes, network.legs),
+        demand=build_demand(inputs, settings, network.modes, quickest, notes),
+        scales=Scales(choice.route_scale, choice.mode_scale, choice.destination_scale, choice.growth_scale),
+        occupancy=choice.occupancy,
+        tolerance=choice.tolerance,
+        max_iterations=choice.max_iterations,
+    )
+    progress.report("Building the network", 1)
+    notes.raise_faults()
+    return Outline(inputs, settings, notes, network, model)
+
+
+@one_thread
+def with_routes(study: Outline) -> Problem:
+    began, choice, model = time.perf_counter(), study.settings.choice, study.model
+    most = 5 if choice.routes == "all" else choice.routes
+    congested = {layer: leg for layer, leg in study.network.legs.items() if len(leg.arcs.delay.index)}
+    loaded = model.with_growth(model.demand.headroom / 2) if study.settings.demand.growth == "planned" else model
+    rounds, flows = build_up(loaded, congested, study.today, 2 * most + 2)
+    routes: dict[str, RouteSet] = {}
+    legs: dict[str, RoutedLeg | FixedLeg] = {}
+    for layer, leg in study.network.legs.items():
+        progress.report("Finding routes", 0.5 + len(routes) / (2 * len(study.network.legs)))
+        routes[layer] = leg.router.routes(rounds.get(layer) or [steady(leg.arcs.time + leg.arcs.penalty)], most)
+        legs[layer] = routed = RoutedLeg(leg.arcs, routes[layer])
+        if layer not in congested:
+            shares = routed.choose(0, choice.route_scale)
+            distance = shares.skim(leg.arcs.distance) if layer == "car" else None
+            legs[layer] = FixedLeg(shares.cost, shares.skim(leg.arcs.time), distance)
+    model = replace(model, legs=legs)
+    start = Start(np.zeros(model.resources), np.zeros(model.resources))
+    for layer, flow in flows.items():
+        start.flows[model.slices[layer]] = flow
+    progress.report("Finding routes", 1)
+    seconds = time.perf_counter() - began
+    return Problem(study.inputs, study.settings, study.notes, study.network, model, routes, start, seconds)

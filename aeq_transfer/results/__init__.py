@@ -1,0 +1,1 @@
+"""An equilibrium to the tables of a run."""

@@ -1,0 +1,77 @@
+"""The `links` and `lines` layers."""
+
+import geopandas as gpd
+import numpy as np
+
+from aeq_transfer.arrays import Floats
+from aeq_transfer.equilibrium.solution import Equilibrium
+from aeq_transfer.network.legs import LAYERS, Arcs
+from aeq_transfer.network.timetable import TimetableLeg
+from aeq_transfer.problem.build import Problem
+from aeq_transfer.schema.run import LINES
+
+SIDES = {"ab": True, "ba": False}
+
+
+def arc_flows(problem: Problem, equilibrium: Equilibrium) -> dict[str, Floats]:
+    """[arcs] Persons on each leg. The legs with constant costs are loaded only now."""
+    return {
+        layer: equilibrium.flows[equilibrium.model.slices[layer]]
+        if layer in equilibrium.model.routed
+        else problem.route_choice(equilibrium, layer).load(trips)
+        for layer, trips in equilibrium.loading.leg_trips.items()
+    }
+
+
+def _on_links(arcs: Arcs, values: Floats, layer: str, forward: bool, out: Floats) -> Floats:
+    chosen = (arcs.link >= 0) & (arcs.layer == LAYERS.index(layer)) & (arcs.forward == forward)
+    out[arcs.link[chosen]] = values[chosen]
+    return out
+
+
+def _link_flows(problem: Problem, flows: dict[str, Floats]) -> dict[str, Floats]:
+    network, links = problem.network, len(problem.inputs.links)
+    loads = [
+        (network.streets["walk"].arcs, leg.walk_flows(flows[layer]))
+        if isinstance(leg, TimetableLeg)
+        else (leg.arcs, flows[layer] / (problem.model.occupancy if layer == "car" else 1))
+        for layer, leg in network.legs.items()
+    ]
+    return {
+        f"{layer}_{side}": np.sum([_on_links(*load, layer, forward, np.zeros(links)) for load in loads], axis=0)
+        for layer in LAYERS
+        for side, forward in SIDES.items()
+    }
+
+
+def links_layer(problem: Problem, flows: dict[str, Floats], no_build: dict[str, Floats]) -> gpd.GeoDataFrame:
+    links = problem.inputs.links
+    after = _link_flows(problem, flows)
+    before = after if no_build is flows else _link_flows(problem, no_build)
+    roads = {f"{name}_{side}": np.full(len(links), np.nan) for name in ("car_time", "load") for side in SIDES}
+    if "car" in flows:
+        arcs = problem.network.legs["car"].arcs
+        load = np.full(len(arcs), np.nan)
+        load[arcs.delay.index] = arcs.delay.load(flows["car"][arcs.delay.index])
+        for side, forward in SIDES.items():
+            _on_links(arcs, arcs.times(flows["car"]), "car", forward, roads[f"car_time_{side}"])
+            _on_links(arcs, load, "car", forward, roads[f"load_{side}"])
+    changes = {
+        f"{layer}_change": sum(after[f"{layer}_{side}"] - before[f"{layer}_{side}"] for side in SIDES)
+        for layer in ("car", "transit")
+    }
+    ids = {name: links[name].to_numpy() for name in ("link_id", "link_type")}
+    return gpd.GeoDataFrame(ids | after | roads | changes, geometry=links.geometry.to_numpy(), crs=4326)
+
+
+def lines_layer(problem: Problem, flows: dict[str, Floats], no_build: dict[str, Floats]) -> gpd.GeoDataFrame:
+    names = [column.name for column in LINES]
+    leg = problem.network.legs.get("transit")
+    if not isinstance(leg, TimetableLeg):
+        types = {"text": str, "id": np.int64, "number": float}
+        return gpd.GeoDataFrame(
+            {column.name: np.zeros(0, types[column.type]) for column in LINES}, geometry=[], crs=4326
+        )
+    lines = leg.lines(flows["transit"])
+    lines["boardings_change"] = lines["boardings"] - leg.lines(no_build["transit"])["boardings"]
+    return lines[[*names, "geometry"]]

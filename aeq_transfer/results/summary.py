@@ -1,0 +1,86 @@
+"""The headline figures of an equilibrium."""
+
+from typing import Any
+
+import numpy as np
+
+from aeq_transfer.design.capacities import building_costs
+from aeq_transfer.equilibrium.solution import Equilibrium
+from aeq_transfer.errors import listed
+from aeq_transfer.notes import Notes
+from aeq_transfer.problem.build import Problem
+from aeq_transfer.schema.modes import OBJECTIVES
+
+
+def summarise(problem: Problem, equilibrium: Equilibrium) -> dict[str, Any]:
+    loading, capacity = equilibrium.loading, equilibrium.capacity
+    minutes = equilibrium.pair_means(equilibrium.weights("travel_time"))
+    return {
+        **{objective: equilibrium.value(objective) for objective in OBJECTIVES},
+        "trips": equilibrium.trips,
+        "mean_time": {
+            mode: float(np.vdot(trips, times) / trips.sum())
+            for mode, trips, times in zip(loading.modes, loading.trips, minutes, strict=True)
+            if trips.sum() > 1e-9
+        },
+        "unserved": float(sum(trips.sum() for trips in equilibrium.unserved().values())),
+        "drive_farther_share": _drive_farther_share(problem, equilibrium),
+        "sites": {
+            equilibrium.model.sites.ids[site]: {
+                "capacity": float(capacity[site]),
+                "use": float(equilibrium.use[site]),
+                "shadow_price": float(equilibrium.site_prices[site]),
+            }
+            for site in np.flatnonzero(capacity > 0)
+        },
+        "cost": float(building_costs(problem.inputs.sites, capacity).sum()),
+        "gap": equilibrium.gap,
+    }
+
+
+def _drive_farther_share(problem: Problem, equilibrium: Equilibrium) -> float:
+    """The share of Park-and-Ride trips whose drive to the site is longer than the drive all the way would be."""
+    if not equilibrium.trips.get("park_ride"):
+        return 0.0
+    transfer, zones = equilibrium.loading.transfers["park_ride"], equilibrium.model.zones
+    car = problem.route_choice(equilibrium, "car")
+    metres = np.where(np.isfinite(car.cost), car.skim(problem.network.legs["car"].arcs.distance), np.inf)
+    farther = sum(
+        transfer.choice.travellers(number).sum(where=metres[:, zones + site, None] > metres[:, :zones])
+        for number, site in enumerate(transfer.sites)
+    )
+    return float(farther / equilibrium.trips["park_ride"])
+
+
+def warn_of_lost_trips(equilibrium: Equilibrium, notes: Notes) -> None:
+    remedies = {
+        "any": "have no path by any mode open to them. Connect those zones, or set network.connectors = true",
+        "new": "(new ones) can reach no destination with an attraction. Connect those zones, or clear their max_origins",
+    }
+    for mode, trips in equilibrium.unserved().items():
+        if trips.sum() > 1e-6:
+            cause = remedies.get(
+                mode, f"must go by {mode} but have no such path. Provide one, or give them the mode `any`"
+            )
+            zones = equilibrium.model.demand.zone_ids[trips > 1e-9]
+            notes.warn(f"{trips.sum():,.1f} trips from zone {listed(zones)} {cause}. They are left out of the totals.")
+
+
+def warn_of_misleading_figures(problem: Problem, after: dict[str, Any], before: dict[str, Any], notes: Notes) -> None:
+    if abs(change := after["unserved"] - before["unserved"]) > 1e-3:
+        notes.warn(
+            f"{abs(change):,.1f} {'more' if change > 0 else 'fewer'} trips have no path than in no-build, so the two "
+            "totals of travel time and distance do not cover the same trips."
+        )
+    if after["drive_farther_share"] > 0.25:
+        notes.warn(
+            f"{after['drive_farther_share']:.0%} of Park-and-Ride trips drive farther to their site than to their "
+            "destination, which few real ones do. Raise costs.drive_penalty."
+        )
+    model = problem.no_build.model
+    blank = [~np.isfinite(part.threshold) & (part.share > 0) for part in model.demand.segments]
+    if problem.settings.demand.growth == "elastic" and (stuck := np.any(blank, 0) & (model.demand.headroom > 0)).any():
+        notes.warn(
+            f"People in zone {listed(model.demand.zone_ids[stuck])} can reach no destination in no-build, so they make "
+            "no new trips. Connect the zone, or give it a threshold."
+        )
