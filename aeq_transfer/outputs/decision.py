@@ -1,0 +1,153 @@
+"""What a run comes to, in plain words: what to build, what it costs and what changes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from aeq_transfer.outputs.site_list import CHANGED, site_list
+from aeq_transfer.outputs.wording import counted, heading, joined, measure, number, percent, signed
+from aeq_transfer.schema.modes import LABELS, SITE_KINDS, TRANSIT_MODES
+from aeq_transfer.schema.run import Run
+
+_VERBS = dict(zip(CHANGED, ("build", "expand", "shrink", "close"), strict=True))
+_SPACES = {"park_ride": "car space", "bike_ride": "bike space"}
+_FULL = 0.995
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    value: str
+    detail: str
+    is_goal: bool = False
+
+
+def objective(run: Run) -> str:
+    return run.record["settings"]["design"]["objective"]
+
+
+def is_design(run: Run) -> bool:
+    return run.record["command"] in ("design", "demo", "frontier") or "search" in run.tables
+
+
+def no_build(run: Run) -> dict[str, Any] | None:
+    """The summary to compare with, or None if there is none or the run changes no site."""
+    return run.summary.get("baseline") if run.layers["sites"]["status"].isin(CHANGED).any() else None
+
+
+def headline(run: Run) -> str:
+    sites = run.layers["sites"]
+    works = [
+        f"{verb} {_kinds(chosen)}" for status, verb in _VERBS.items() if len(chosen := sites[sites["status"] == status])
+    ]
+    if not works:
+        return "Build nothing" if is_design(run) else "Travel today, with nothing built"
+    plan = ", and ".join(works) if len(works) == 2 else "; ".join(works)
+    return heading(plan) if is_design(run) else f"What if we {plan}?"
+
+
+def sentences(run: Run) -> list[str]:
+    sites = site_list(run)
+    parts = [_cost(run, sites), _use(sites), _effect(run), _basis(run, sites)]
+    return [part for part in parts if part]
+
+
+def figures(run: Run) -> list[Figure]:
+    """Changes from no-build where there is one to compare with, and otherwise totals."""
+    now, before = run.summary, no_build(run)
+    names = ["transit_share", "car_distance", "travel_time"]
+    if now["new_trips"] > 0:
+        names.insert(0, "new_trips")
+    if before is None:
+        trips = Figure("Trips", number(sum(now["trips"].values()), 0), "in the period modelled")
+        return [trips, *(Figure(measure(name).label, _total(name, now[name]), "") for name in names)]
+    goal = objective(run) if is_design(run) else None
+    changes = [_change(name, now[name], before[name], name == goal) for name in names]
+    benefit = _change("user_benefit", now["user_benefit"], 0, goal == "user_benefit")
+    return sorted([*changes, benefit], key=lambda figure: not figure.is_goal)
+
+
+def _total(name: str, value: float) -> str:
+    what = measure(name)
+    return percent(value, 1) if name == "transit_share" else f"{number(value * what.scale, 0)} {what.unit}"
+
+
+def _change(name: str, now: float, before: float, is_goal: bool) -> Figure:
+    what = measure(name)
+    change = (now - before) * what.scale
+    if name == "transit_share":
+        value, detail = signed(change, 2), f"from {percent(before, 2)} to {percent(now, 2)}"
+    else:
+        value = signed(change, 0 if abs(change) >= 10 else 1)
+        detail = f"{signed(100 * (now / before - 1), 2)}% on {number(before * what.scale, 0)}" if before else ""
+    if name == "user_benefit":
+        detail = "time, money and choice"
+    return Figure(what.label, f"{value} {what.unit}", detail, is_goal)
+
+
+def _kinds(sites: pd.DataFrame) -> str:
+    counts = sites["kind"].value_counts()
+    return joined([counted(counts[kind], f"{LABELS[kind]} site") for kind in SITE_KINDS if kind in counts])
+
+
+def _cost(run: Run, sites: pd.DataFrame) -> str:
+    if not sites["status"].isin(CHANGED).any():
+        return ""
+    added = sites["capacity"] - sites["existing_capacity"]
+    works = []
+    for verb, change in (("adds", added), ("removes", -added)):
+        by_kind = change.clip(lower=0).groupby(sites["kind"]).sum()
+        if spaces := [counted(by_kind[kind], noun) for kind, noun in _SPACES.items() if by_kind.get(kind)]:
+            works.append(f"{verb} {joined(spaces)}")
+    cost, budget = run.summary["cost"], run.record["settings"]["design"]["budget"]
+    price = f"costs {number(cost)}" if cost else "has no building cost"
+    if budget is not None and cost > budget * (1 + 1e-9):
+        price += f", which is {number(cost - budget)} over the budget"
+    elif budget and cost:
+        price += f" of a budget of {number(budget)}"
+    return f"This {', '.join(works)}, and {price}." if works else f"This {price}."
+
+
+def _use(sites: pd.DataFrame) -> str:
+    in_use = sites[sites["is_open"]]
+    if in_use.empty:
+        return ""
+    people = counted(in_use["travellers"].sum(), "person", "people")
+    full = int((in_use["occupancy"] >= _FULL).sum())
+    if len(in_use) == 1:
+        where, filling = "the one open site", ", which fills up" if full else ""
+    else:
+        where = f"the {len(in_use)} open sites"
+        filling = f", {'all' if full == len(in_use) else full} of which fill{'s' * (full == 1)} up" if full else ""
+    return f"In the period modelled, {people} would change to transit at {where}{filling}."
+
+
+def _effect(run: Run) -> str:
+    if (before := no_build(run)) is None:
+        return ""
+
+    def shift(modes: tuple[str, ...]) -> str:
+        change = sum(run.summary["trips"].get(mode, 0) - before["trips"].get(mode, 0) for mode in modes)
+        return counted(abs(change), f"{'fewer' if change < 0 else 'more'} trip") if round(change) else "no more trips"
+
+    return (
+        f"Compared with building nothing, that means {shift(TRANSIT_MODES)} using transit, "
+        f"and {shift(('car',))} made all the way by car."
+    )
+
+
+def _basis(run: Run, sites: pd.DataFrame) -> str:
+    changes = sites["status"].isin(CHANGED).any()
+    if sites.empty:
+        return "The study has no sites, so this shows only how people travel on the network as it is."
+    if not is_design(run):
+        if changes:
+            return "These sizes were given, not searched for, so a better plan may exist."
+        return "No site is built or changed. This is the case against which plans are compared."
+    goal, candidates = measure(objective(run)).goal, counted(len(sites), "candidate site")
+    if changes:
+        return f"It is the best plan found for {goal}, from {candidates}."
+    budget = run.record["settings"]["design"]["budget"]
+    within = "" if budget is None else f" within the budget of {number(budget)}"
+    return f"The search aimed for {goal}. From {candidates}, it found no plan{within} that does better than today."

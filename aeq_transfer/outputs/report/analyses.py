@@ -1,0 +1,67 @@
+"""The tables of the analyses that a run may carry. A column or table that is not known here is shown as it is."""
+
+import pandas as pd
+
+from aeq_transfer.outputs.decision import objective
+from aeq_transfer.outputs.report.tables import Column, Table
+from aeq_transfer.outputs.wording import BLANK, MEASURES, heading, measure, number, signed
+from aeq_transfer.schema.run import Run
+
+_HEADINGS = {
+    "site_id": "Site",
+    "measure": "What gets worse",
+    "start": "From (spaces)",
+    "stop": "To (spaces)",
+    "harm": "By up to",
+    "best_capacity": "Best size",
+    "links": "On links",
+    "shadow_price": "Shadow price",
+}
+
+
+def analysis_tables(run: Run) -> dict[str, Table | None]:
+    """By name; None for an analysis that was made and found nothing. The search is only drawn."""
+    return {
+        name: None if frame.empty else Table([_column(run, name, frame, str(column)) for column in frame])
+        for name, frame in run.tables.items()
+        if name != "search"
+    }
+
+
+def paradox_warnings(run: Run, sites: pd.DataFrame) -> list[str]:
+    """One for each range of sizes in which more spaces do harm, and in which this run's site lies."""
+    if "paradox" not in run.tables:
+        return []
+    by_id = sites[sites["is_open"]].set_index("site_id")
+    return [
+        f"At {by_id.at[row.site_id, 'label']}, each space added between {number(row.start, 0)} and "
+        f"{number(row.stop, 0)} makes {measure(row.measure).label.lower()} worse, and this run has "
+        f"{by_id.at[row.site_id, 'spaces']}."
+        for row in run.tables["paradox"].itertuples()
+        if row.site_id in by_id.index and row.start < by_id.at[row.site_id, "capacity"] <= row.stop
+    ]
+
+
+def _column(run: Run, table: str, frame: pd.DataFrame, name: str) -> Column:
+    values, title = frame[name], _HEADINGS.get(name, heading(name))
+    if name == "gain" or (table == "stress" and name in MEASURES):
+        what = measure(objective(run) if name == "gain" else name)
+        return Column(what.titled(what.gain), [signed(value * what.scale) for value in values])
+    if name in MEASURES:
+        what = MEASURES[name]
+        return Column(
+            what.titled(what.label).replace("(points)", "(%)"), [number(value * what.scale) for value in values]
+        )
+    if table == "paradox" and name == "measure":
+        return Column(title, [measure(value).label for value in values], is_number=False)
+    if table == "paradox" and name == "harm":
+        harms = zip(values, map(measure, frame["measure"]), strict=True)
+        return Column(title, [f"{number(harm * what.scale)} {what.unit}" for harm, what in harms])
+    if pd.api.types.is_bool_dtype(values):
+        return Column(title, ["Yes" if value else "No" for value in values], is_number=False)
+    if pd.api.types.is_numeric_dtype(values) and name != "id" and not name.endswith("_id"):
+        return Column(title, [number(value) for value in values])
+    cells = ["" if pd.isna(value) else str(value) for value in values]
+    if name in ("kind", "scenario"):
+        cells = [heading(cell) for cell in cells]
+    return Column(title, cells if name == "unit" else [cell or BLANK for cell in cells], is_number=False)

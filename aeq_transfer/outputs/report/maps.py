@@ -1,0 +1,197 @@
+"""The report's two maps: the sites with their catchments, and what changes on the streets and in the zones."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from bokeh.core.properties import value
+from bokeh.models import ColumnDataSource, DataRange1d, HoverTool, WheelZoomTool
+from bokeh.models.annotations.legends import ScaleBar
+from bokeh.plotting import figure
+
+from aeq_transfer.outputs import palette
+from aeq_transfer.outputs.map_layers import MapLayers, strokes
+from aeq_transfer.outputs.report.charts import FONT
+from aeq_transfer.outputs.wording import heading, number, percent, signed
+from aeq_transfer.schema.modes import LABELS
+
+_PAGE_WIDTH = 880
+
+
+def maps(layers: MapLayers) -> dict[str, figure]:
+    # Both maps draw on the same sources, so that the page holds the streets once.
+    streets = [(_joined(layers.side_streets), 0.6), (_joined(layers.main_streets), 1.8)]
+    sites = _blank_map(layers)
+    _streets(sites, streets)
+    _transit(sites, layers.transit)
+    _catchments(sites, layers.catchments)
+    _unused_sites(sites, layers.sites[~layers.sites["is_open"]])
+    _open_sites(sites, layers.sites[layers.sites["is_open"]], "sites")
+    if layers.traffic.empty and layers.zones.empty:
+        return {"sites": sites}
+    changes = _blank_map(layers)
+    _zones(changes, layers.zones)
+    _streets(changes, streets)
+    _traffic(changes, layers.traffic)
+    _open_sites(changes, layers.sites[layers.sites["is_open"]].assign(weight=0), "small_sites")
+    return {"sites": sites, "changes": changes}
+
+
+def _blank_map(layers: MapLayers) -> figure:
+    west, south, east, north = layers.bounds
+    # A bare wheel is left to scroll the page.
+    wheel = WheelZoomTool(modifiers="ctrl", visible=False)
+    plot = figure(
+        height=int(np.clip(_PAGE_WIDTH * (north - south) / (east - west), 320, 720)),
+        sizing_mode="stretch_width",
+        match_aspect=True,
+        tools=["pan", wheel, "zoom_in", "zoom_out", "reset"],
+        active_scroll=wheel,
+        toolbar_location="right",
+        toolbar_inner=True,
+        x_axis_location=None,
+        y_axis_location=None,
+        min_border=0,
+        outline_line_color=None,
+        lod_threshold=None,
+    )
+    plot.toolbar.logo = None
+    plot.toolbar.styles = {"display": "var(--toolbar, flex)"}
+    plot.grid.visible = False
+    # Transit may run far beyond the streets, so the view fits an unseen frame and not all that is drawn.
+    frame = plot.scatter([west, east], [south, north], alpha=0)
+    plot.x_range, plot.y_range = (DataRange1d(renderers=[frame], range_padding=0) for _ in "xy")
+    bar = ScaleBar(
+        range=plot.x_range,
+        unit="m",
+        location="bottom_left",
+        bar_length=0.12,
+        bar_line_color=palette.INK,
+        bar_line_width=1,
+        border_line_color=None,
+        label_text_font=FONT,
+        label_text_font_size="11px",
+    )
+    plot.add_layout(bar)
+    return plot
+
+
+def _joined(lines: gpd.GeoSeries) -> ColumnDataSource:
+    x, y = strokes(lines).round().T
+    return ColumnDataSource({"x": x.copy(), "y": y.copy()})
+
+
+def _lines(shapes: gpd.GeoSeries, **columns: Any) -> ColumnDataSource:
+    """Whole metres in plain lists, which for short lines are far smaller than encoded arrays."""
+    points = [shapely.get_coordinates(line).round().astype(int) for line in shapes]
+    xs, ys = ([line[:, axis].tolist() for line in points] for axis in (0, 1))
+    return ColumnDataSource({"xs": xs, "ys": ys} | {name: list(values) for name, values in columns.items()})
+
+
+def _hover(plot: figure, glyph: Any, *columns: str) -> None:
+    """Tooltips given as pairs show their values as text, where a template would read them as HTML."""
+    tooltips = [(heading(column), f"@{column}") for column in columns]
+    plot.add_tools(HoverTool(renderers=[glyph], tooltips=tooltips, line_policy="interp", limit=2, visible=False))
+
+
+def _streets(plot: figure, streets: list[tuple[ColumnDataSource, float]]) -> None:
+    for source, width in streets:
+        plot.line("x", "y", source=source, color=palette.STREET, line_width=width)
+
+
+def _transit(plot: figure, transit: gpd.GeoDataFrame) -> None:
+    for is_rail, colour, width in ((False, palette.TRANSIT, 1.0), (True, palette.INK, 2.0)):
+        plot.line(
+            "x", "y", source=_joined(transit.geometry[transit["is_rail"] == is_rail]), color=colour, line_width=width
+        )
+
+
+def _catchments(plot: figure, rays: gpd.GeoDataFrame) -> None:
+    source = _lines(rays.geometry, colour=rays["colour"], width=(0.5 + 5 * rays["weight"]).round(1))
+    plot.multi_line("xs", "ys", source=source, color="colour", line_width="width", alpha=0.45, line_cap="round")
+
+
+def _traffic(plot: figure, links: gpd.GeoDataFrame) -> None:
+    links = links.explode()
+    source = _lines(links.geometry, colour=links["colour"], width=(1 + 4 * links["weight"]).round(1))
+    plot.multi_line("xs", "ys", source=source, color="colour", line_width="width", line_cap="round")
+
+
+def _zones(plot: figure, zones: gpd.GeoDataFrame) -> None:
+    zones = zones.explode()
+    for is_area, part in zones.groupby(zones.geom_type == "Polygon"):
+        columns = {
+            "colour": list(part["band"].map(palette.ZONE_TINTS)),
+            "zone": list(part["zone_id"].astype(str)),
+            "benefit": [f"{signed(minutes, 0)} min" for minutes in part["benefit"]],
+        }
+        if is_area:
+            source = _lines(part.exterior, **columns)
+            glyph: Any = plot.patches("xs", "ys", source=source, fill_color="colour", line_color="white")
+        else:
+            source = _points(part, **columns)
+            glyph = plot.scatter("x", "y", source=source, marker="hex", size=34, color="colour")
+        _hover(plot, glyph, "zone", "benefit")
+
+
+def _points(layer: gpd.GeoDataFrame, **columns: Any) -> ColumnDataSource:
+    x, y = shapely.get_coordinates(layer.geometry.representative_point().to_numpy()).T
+    return ColumnDataSource({"x": x.copy(), "y": y.copy()} | {name: list(values) for name, values in columns.items()})
+
+
+def _unused_sites(plot: figure, sites: gpd.GeoDataFrame) -> None:
+    source = _points(sites, site=sites["label"], kind=sites["kind"].map(LABELS), works=sites["status"].map(heading))
+    dots = plot.scatter("x", "y", source=source, size=6, fill_color="white", line_color=palette.MUTED)
+    _hover(plot, dots, "site", "kind", "works")
+
+
+def _open_sites(plot: figure, sites: gpd.GeoDataFrame, name: str) -> None:
+    sites = sites.sort_values("weight", ascending=False)
+    sizes = 11 + 14 * sites["weight"].to_numpy(float)
+    sides = np.array([palette.LABEL_SIDES[kind] for kind in sites["kind"]]).reshape(-1, 2)
+    figures = {
+        "site": sites["label"],
+        "kind": sites["kind"].map(LABELS),
+        "works": sites["status"].map(heading),
+        "spaces": sites["spaces"],
+        "full": sites["occupancy"].map(percent),
+        "people": [number(people, 0) for people in sites["travellers"]],
+        "cost": sites["cost"].map(number),
+    }
+    source = _points(
+        sites,
+        size=sizes,
+        shape=sites["kind"].map(palette.KIND_SHAPES),
+        colour=sites["kind"].map(palette.KIND_COLOURS),
+        number=sites["number"].astype(str),
+        dx=sides[:, 0] * (sizes / 2 + 11),
+        dy=-sides[:, 1] * (sizes / 2 + 11),
+        **figures,
+    )
+    marks = plot.scatter(
+        "x",
+        "y",
+        source=source,
+        size="size",
+        marker="shape",
+        color="colour",
+        line_color="white",
+        line_width=1.5,
+        name=name,
+    )
+    numbers = plot.text(
+        "x",
+        "y",
+        text="number",
+        source=source,
+        x_offset="dx",
+        y_offset="dy",
+        anchor="center",
+        text_color=palette.INK,
+        text_font=value(FONT),
+        text_font_size="12px",
+        text_font_style="bold",
+    )
+    numbers.glyph.update(padding=(2, 1), border_radius=3, background_fill_color="white", background_fill_alpha=0.85)
+    _hover(plot, marks, *figures)

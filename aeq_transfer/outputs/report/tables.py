@@ -1,0 +1,94 @@
+"""The tables that every report has: sites and modes."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from aeq_transfer.outputs.decision import is_design, no_build, objective
+from aeq_transfer.outputs.wording import BLANK, heading, measure, number, percent, signed
+from aeq_transfer.schema.modes import LABELS, MODES
+from aeq_transfer.schema.run import Run
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    cells: list[str]
+    is_number: bool = True
+    total: str = ""
+    note: str = ""
+    """Explains the column, under the table."""
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[Column]
+    marks: list[tuple[str, int]] = field(default_factory=list)
+    """For a table of sites, the kind of each and its number on the map."""
+
+
+@dataclass(frozen=True)
+class ModeRow:
+    label: str
+    trips: float
+    share: float
+    before: float
+    minutes: float | None
+    bar: float
+    """From -1 to 1: the change from no-build, or else the trips, over the largest of any mode."""
+
+
+def site_table(run: Run, sites: pd.DataFrame) -> Table | None:
+    """The sites that are open or that the run closes."""
+    sites = sites[sites["is_open"] | (sites["status"] == "closed")]
+    if sites.empty:
+        return None
+    rows = list(sites.itertuples())
+    names = [site.label if site.label == site.site_id else f"{site.label} ({site.site_id})" for site in rows]
+    works = [
+        heading(site.status) + (f" from {number(site.existing_capacity, 0)}" * (site.status in ("expanded", "reduced")))
+        for site in rows
+    ]
+    columns = [
+        Column("Site", names, is_number=False, total="Total"),
+        Column("Kind", [LABELS[site.kind] for site in rows], is_number=False),
+        Column("Works", works, is_number=False),
+        Column("Spaces", list(sites["spaces"]), total=number(sites["capacity"][sites["kind"] != "kiss_ride"].sum(), 0)),
+        Column("Full", [percent(site.occupancy) for site in rows]),
+        _summed("People", sites["travellers"], 0),
+        _summed("Cost", sites["cost"], None),
+    ]
+    if sites["revenue"].fillna(0).any():
+        columns.append(_summed("Fees", sites["revenue"], 0, "are those paid in the period modelled."))
+    if (sites["shadow_price"] >= 0.05).any():
+        prices = [f"{number(site.shadow_price, 1)} min" if site.shadow_price >= 0.05 else BLANK for site in rows]
+        note = "is the extra time that each user would have to lose before demand just fitted: the shadow price."
+        columns.append(Column("Pressure", prices, note=note))
+    if is_design(run) and sites["marginal_value"].fillna(0).any():
+        goal = measure(objective(run))
+        values = [signed(100 * site.marginal_value * goal.scale, 2) for site in rows]
+        note = f"is the change in {goal.titled(goal.label.lower())} at the rate that one more space would bring."
+        columns.append(Column("Per 100 more spaces", values, note=note))
+    return Table(columns, [(site.kind, site.number) for site in rows])
+
+
+def mode_rows(run: Run) -> list[ModeRow]:
+    baseline = no_build(run)
+    trips, before = run.summary["trips"], baseline["trips"] if baseline else {}
+    bars = {mode: trips.get(mode, 0) - before.get(mode, 0) for mode in MODES if trips.get(mode) or before.get(mode)}
+    longest, total = max(map(abs, bars.values()), default=0) or 1, sum(trips.values()) or 1
+    return [
+        ModeRow(
+            label=LABELS[mode],
+            trips=trips.get(mode, 0),
+            share=trips.get(mode, 0) / total,
+            before=before.get(mode, 0),
+            minutes=run.summary["mean_time"].get(mode) if trips.get(mode) else None,
+            bar=bar / longest,
+        )
+        for mode, bar in bars.items()
+    ]
+
+
+def _summed(title: str, values: pd.Series, decimals: int | None, note: str = "") -> Column:
+    return Column(title, [number(value, decimals) for value in values], total=number(values.sum(), decimals), note=note)

@@ -1,0 +1,30 @@
+"""The sites of a run in the order, and with the numbers, that its tables and maps share."""
+
+import geopandas as gpd
+import numpy as np
+
+from aeq_transfer.outputs.wording import BLANK, number
+from aeq_transfer.schema.modes import SITE_KINDS
+from aeq_transfer.schema.run import Run
+
+CHANGED = ("new", "expanded", "reduced", "closed")
+
+
+def site_list(run: Run) -> gpd.GeoDataFrame:
+    """All candidates, with `label`, `is_open`, `spaces` (text) and `number`, which is 0 for a site that is not open.
+
+    Open sites come first, by kind and then with the busiest first.
+    """
+    sites = run.layers["sites"].copy()
+    names = sites["name"].fillna("").astype(str).str.strip()
+    sites["label"] = names.where(names != "", sites["site_id"].astype(str))
+    sites["is_open"] = sites["capacity"] > 0
+    sites["spaces"] = [
+        BLANK if kind == "kiss_ride" else number(capacity, 0)
+        for kind, capacity in zip(sites["kind"], sites["capacity"], strict=True)
+    ]
+    kinds = [SITE_KINDS.index(kind) for kind in sites["kind"]]
+    order = np.lexsort((-sites["travellers"].fillna(0).to_numpy(float), kinds, ~sites["is_open"].to_numpy(bool)))
+    sites = sites.iloc[order].reset_index(drop=True)
+    sites["number"] = np.where(sites["is_open"], sites.index + 1, 0)
+    return sites

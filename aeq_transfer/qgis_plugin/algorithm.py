@@ -1,0 +1,159 @@
+"""What the algorithms share: a study folder, calls to the engine, and the parameters that override its settings."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from processing.core.ProcessingConfig import ProcessingConfig
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+from qgis.PyQt.QtCore import QVariant
+
+from .candidates import LAYER, has_unsaved_candidates, snapshot
+from .engine import EngineError, installed_python, run_engine
+
+PYTHON_SETTING = "AEQ_TRANSFER_PYTHON"
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """QGIS makes a fresh instance for each run. It calls `work` on a background thread, and `show` on the main one."""
+
+    key = title = section = about = ""
+
+    def work(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def show(self, project: Any) -> None:
+        """Adds the results to the QGIS project."""
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return self.title
+
+    def group(self) -> str:
+        return self.section
+
+    def groupId(self) -> str:
+        return self.section.split()[-1].lower()
+
+    def icon(self) -> Any:
+        return self.provider().icon() if self.provider() else super().icon()
+
+    def shortHelpString(self) -> str:
+        fields = [f"<b>{field.description()}</b>: {field.help()}" for field in self.parameterDefinitions()]
+        return "\n".join([self.about, *fields])
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        folder = QgsProcessingParameterFile("STUDY", "Project folder", QgsProcessingParameterFile.Behavior.Folder)
+        self.add(folder, "An AequilibraE project, or a plain folder that holds a transfer.toml.")
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self.python = ProcessingConfig.getSetting(PYTHON_SETTING) or installed_python()
+        self.folder = Path(self.parameterAsFile(parameters, "STUDY", context)).absolute()
+        self.unsaved = context.project() is not None and has_unsaved_candidates(context.project(), self.folder)
+        return True
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        self.values, self.context, self.feedback = parameters, context, feedback
+        self.results: dict[str, Any] = {}
+        try:
+            self.results = self.work()
+        except _Cancelled:
+            feedback.pushInfo("Cancelled.")
+        except EngineError as error:
+            raise QgsProcessingException(str(error)) from None
+        return self.results
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        if self.results and context.project() is not None:
+            self.show(context.project())
+        return self.results
+
+    def engine(self, command: str, *options: str) -> None:
+        """Give each option as `--name=value`, so that no value can be read as another option."""
+        if not run_engine(self.python, [command, str(self.folder), *options], self.feedback):
+            raise _Cancelled
+
+    def add(self, parameter: Any, help_text: str, advanced: bool = False) -> None:
+        parameter.setHelp(help_text)
+        if advanced:
+            parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+        self.addParameter(parameter)
+
+    def add_number(self, key: str, label: str, help_text: str, whole: bool = True, advanced: bool = False) -> None:
+        kind = QgsProcessingParameterNumber.Type.Integer if whole else QgsProcessingParameterNumber.Type.Double
+        parameter = QgsProcessingParameterNumber(key, label, kind, optional=True, minValue=0)
+        parameter.setMetadata({"widget_wrapper": {"decimals": 0 if whole else 2}})
+        self.add(parameter, help_text, advanced)
+
+    def given(self, key: str) -> bool:
+        return not is_blank(self.values.get(key))
+
+    def text(self, key: str) -> str:
+        return self.parameterAsString(self.values, key, self.context).strip()
+
+    def number_option(self, key: str, prefix: str) -> list[str]:
+        """Nothing if the field was left blank."""
+        return [f"{prefix}={self.parameterAsDouble(self.values, key, self.context):.15g}"] if self.given(key) else []
+
+    def add_overrides(self) -> None:
+        shapes = [QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorPolygon]
+        self.add(
+            QgsProcessingParameterFeatureSource("CANDIDATES", "Candidate sites", shapes, optional=True),
+            "A layer to use as you see it, unsaved edits included, or only its selected features. It needs the "
+            "fields site_id and kind. Leave blank for the study's saved candidates.",
+        )
+        self.add_number(
+            "PERIOD",
+            "Period",
+            "Id of the project's period whose timetable to use. Demand and road capacity stay as transfer.toml has "
+            "them. Leave blank for its period.",
+        )
+        self.add(
+            QgsProcessingParameterString("SETTINGS", "Other settings", multiLine=True, optional=True),
+            "One on each line, such as choice.occupancy = 1.2. They override transfer.toml for this run only.",
+            advanced=True,
+        )
+
+    def overrides(self) -> list[str]:
+        options = [f"--set={line.strip()}" for line in self.text("SETTINGS").splitlines() if line.strip()]
+        if self.given("CANDIDATES"):
+            source = self.parameterAsSource(self.values, "CANDIDATES", self.context)
+            if source is None:
+                raise QgsProcessingException(self.invalidSourceError(self.values, "CANDIDATES"))
+            path = snapshot(source, self.context, self.feedback)
+            options += [text_setting("sites.file", path), text_setting("sites.layer", LAYER)]
+        elif self.unsaved:
+            self.feedback.pushWarning(
+                "The study's candidates have unsaved edits, which this run leaves out. "
+                "Save them, or choose that layer under Candidate sites."
+            )
+        return options + self.number_option("PERIOD", "--set=transit.period")
+
+
+class _Cancelled(Exception):
+    pass
+
+
+def is_blank(value: Any) -> bool:
+    return value is None or value == "" or (isinstance(value, QVariant) and value.isNull())
+
+
+def text_setting(key: str, value: str) -> str:
+    """JSON's escapes are valid in TOML, which matters for the backslashes of a Windows path."""
+    return f"--set={key}={json.dumps(value, ensure_ascii=False)}"

@@ -1,0 +1,69 @@
+"""Candidate layers on their way between QGIS and the engine."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFeature,
+    QgsFields,
+    QgsProcessingException,
+    QgsProcessingUtils,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+
+from .layers import candidates_source, is_from
+
+LAYER = "candidates"
+_ROW_IDS = ("fid", "ogc_fid")
+
+
+def has_unsaved_candidates(project: Any, folder: Path) -> bool:
+    return any(
+        isinstance(layer, QgsVectorLayer) and layer.isModified() and is_from(layer, candidates_source(folder))
+        for layer in project.mapLayers().values()
+    )
+
+
+def own_fields(source: Any) -> QgsFields:
+    """Without the file's row ids, which are blank or repeated in features that are not saved yet."""
+    fields = QgsFields()
+    for field in source.fields():
+        if field.name().lower() not in _ROW_IDS:
+            fields.append(field)
+    return fields
+
+
+def copy_features(source: Any, sink: Any) -> int:
+    """Into a sink that has the source's `own_fields`. Returns how many."""
+    fields, count = own_fields(source), 0
+    for feature in source.getFeatures():
+        copy = QgsFeature(fields)
+        copy.setGeometry(feature.geometry())
+        copy.setAttributes([feature[name] for name in fields.names()])
+        if not sink.addFeature(copy):
+            raise QgsProcessingException(
+                f"Cannot copy the candidate with feature id {feature.id()}: {sink.lastError()}"
+            )
+        count += 1
+    return count
+
+
+def snapshot(source: Any, context: Any, feedback: Any) -> str:
+    """Writes the features as QGIS has them now to a scratch GeoPackage, and returns its path."""
+    path = QgsProcessingUtils.generateTempFilename("candidates.gpkg")
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName, options.fileEncoding = "GPKG", LAYER, "UTF-8"
+    writer = QgsVectorFileWriter.create(
+        path, own_fields(source), source.wkbType(), source.sourceCrs(), context.transformContext(), options
+    )
+    if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+        raise QgsProcessingException(f"Cannot write the candidates to {path}: {writer.errorMessage()}")
+    count = copy_features(source, writer)
+    del writer  # Closes the file.
+    if not count:
+        raise QgsProcessingException("The candidate layer has no features, or none is selected. Choose at least one.")
+    feedback.pushInfo(f"Candidates taken from {source.sourceName()}: {count}.")
+    return path

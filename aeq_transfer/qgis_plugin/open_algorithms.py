@@ -1,0 +1,97 @@
+"""Algorithms that open a saved run: its layers or its report."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingOutputHtml,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterString,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+
+from .algorithm import Algorithm
+from .layers import RUN_LAYERS, run_source, show_run
+
+_SECTION = "3. Results"
+_SAVED_NAME = "The name that the run was saved under. If there is no such run, the log lists those that there are."
+_OUTPUT_LAYERS = ("sites", "catchments", "links", "zones")
+
+
+class RunAlgorithm(Algorithm):
+    """An algorithm about one named run, which it ends by showing."""
+
+    def add_name(self, default: str, help_text: str) -> None:
+        self.add(QgsProcessingParameterString("NAME", "Run name", default), help_text)
+        self.addOutput(QgsProcessingOutputHtml("REPORT", "Report"))
+
+    def add_layer_outputs(self) -> None:
+        for layer in _OUTPUT_LAYERS:
+            self.addOutput(QgsProcessingOutputVectorLayer(layer.upper(), RUN_LAYERS[layer]))
+
+    def run_name(self) -> str:
+        """The engine has the last word on names. This only keeps one from reaching outside a path or a layer's URI."""
+        name = self.text("NAME")
+        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", name):
+            raise QgsProcessingException(
+                f"A run cannot be named {name!r}. Use letters (a-z), digits, _ and -, starting with a letter or digit."
+            )
+        return name.lower()
+
+    def report(self) -> Path:
+        """Written first if it is missing. For a run that is missing too, the engine names those that exist."""
+        path = self.folder / "transfer_reports" / f"{self.run_name()}.html"
+        if not path.is_file():
+            self.engine("report", f"--name={self.run_name()}")
+        return path
+
+    def outputs(self) -> dict[str, Any]:
+        self.saved_as = self.run_name()
+        report = self.report()
+        layers = {layer.upper(): run_source(self.folder, self.saved_as, layer).uri for layer in _OUTPUT_LAYERS}
+        if not QgsVectorLayer(layers["LINKS"], "links", "ogr").isValid():
+            raise QgsProcessingException(
+                f"The layers of run {self.saved_as} are no longer in {self.folder}. Run it again."
+            )
+        return {"REPORT": str(report), **layers}
+
+    def show(self, project: Any) -> None:
+        show_run(project, self.folder, self.saved_as)
+
+
+class OpenRun(RunAlgorithm):
+    key, title, section = "open_run", "Open a saved run", _SECTION
+    about = (
+        "Adds the layers of a run to the map as a styled group, whether it was made here, in Python or in a terminal."
+    )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        super().initAlgorithm()
+        self.add_name("design", _SAVED_NAME)
+        self.add_layer_outputs()
+
+    def work(self) -> dict[str, Any]:
+        return self.outputs()
+
+
+class OpenReport(RunAlgorithm):
+    key, title, section = "open_report", "Open a run's report", _SECTION
+    about = (
+        "Opens the report of a saved run in your web browser. It is one file that works offline, to send or to print."
+    )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        super().initAlgorithm()
+        self.add_name("design", _SAVED_NAME)
+
+    def work(self) -> dict[str, Any]:
+        return {"REPORT": str(self.report())}
+
+    def show(self, project: Any) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(self.results["REPORT"]))
