@@ -11,7 +11,7 @@ from aeq_transfer.settings.base import NonNegative, Positive, Table
 
 def seconds_of(time: str) -> int:
     """Seconds from midnight of `7:30`, `07:30:00` or `25:10`."""
-    if not (parts := re.fullmatch(r"([0-3]?\d|4[0-8]):([0-5]\d)(?::([0-5]\d))?", time.strip())):
+    if not (parts := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", time.strip())):
         raise ValueError('write a time as "07:00", or as "25:30" past midnight')
     return 3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3] or 0)
 

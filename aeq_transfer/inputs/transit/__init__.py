@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from aeq_transfer.errors import InputError
+from aeq_transfer.inputs.transit.gtfs import read_gtfs_schedule
 from aeq_transfer.inputs.transit.period import read_period
 from aeq_transfer.inputs.transit.project import read_project_schedule
 from aeq_transfer.inputs.transit.schedule import timetable_of
@@ -18,7 +19,10 @@ def read_timetable(folder: Path, settings: Settings, notes: Notes) -> Timetable 
         return None
     try:
         period = read_period(folder, transit)
-        schedule = read_project_schedule(folder, period)
+        if transit.source == "project":
+            schedule = read_project_schedule(folder, period)
+        else:
+            schedule = read_gtfs_schedule(folder, transit, period, notes)
         return timetable_of(schedule, period, transit, notes)
     except InputError as error:
         for fault in error.faults:

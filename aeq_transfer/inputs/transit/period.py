@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from aeq_transfer.errors import InputError, listed
-from aeq_transfer.inputs.database import read_table
+from aeq_transfer.inputs.database import PROJECT_DATABASE, read_table
 from aeq_transfer.settings.transit import Transit, seconds_of
 
 DAY = 86_400
@@ -30,7 +30,7 @@ def read_period(folder: Path, transit: Transit) -> Period:
     if transit.start and transit.end:
         period = Period(seconds_of(transit.start), seconds_of(transit.end))
     else:
-        period = _project_period(folder / "project_database.sqlite", transit.period)
+        period = _project_period(folder / PROJECT_DATABASE, transit.period)
         period = Period(
             seconds_of(transit.start) if transit.start else period.start,
             seconds_of(transit.end) if transit.end else period.end,

@@ -7,7 +7,7 @@ import geopandas as gpd
 import pandas as pd
 
 from aeq_transfer.errors import InputError, listed
-from aeq_transfer.inputs.database import connect, read_table
+from aeq_transfer.inputs.database import TRANSIT_DATABASE, connect, read_table
 from aeq_transfer.inputs.transit.period import DAY, Period
 from aeq_transfer.inputs.transit.schedule import Schedule, hop_times
 
@@ -17,7 +17,7 @@ _HOPS = """SELECT CAST(pattern_id AS TEXT) AS pattern_id, CAST(from_stop AS TEXT
 
 
 def read_project_schedule(folder: Path, period: Period) -> Schedule:
-    path = folder / "public_transport.sqlite"
+    path = folder / TRANSIT_DATABASE
     if not path.is_file():
         raise InputError(f"There is no timetable: {path} does not exist. {_REMEDY}")
     with connect(path) as database:
@@ -78,10 +78,11 @@ def _stops(path: Path) -> gpd.GeoDataFrame:
 
 def _patterns(path: Path) -> gpd.GeoDataFrame:
     routes = read_table(path, "routes")
-    short = _text(routes.shortname)
+    short, agencies = _text(routes.shortname), read_table(path, "agencies").set_index("agency_id").agency
     columns = {
         "pattern_id": _text(routes.pattern_id),
         "line": short.where(short != "", _text(routes.longname)),
+        "operator": _text(routes.agency_id.map(agencies)),
         "route_type": routes.route_type.astype(int),
         "capacity": pd.to_numeric(routes.total_capacity, errors="coerce"),
     }

@@ -15,6 +15,7 @@ from aeq_transfer.schema.inputs import Timetable
 from aeq_transfer.settings.transit import Transit
 
 _EARTH = pyproj.Geod(ellps="WGS84")
+_REMEDY = "Set transit.period, or transit.start and transit.end, to a time with service."
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Schedule:
     """Where it came from, for messages."""
     stops: gpd.GeoDataFrame
     patterns: gpd.GeoDataFrame
-    """As in `Timetable`, but geometry may be missing."""
+    """As in `Timetable`, with the `operator` too. Geometry may be missing."""
     hops: pd.DataFrame
     """`pattern_id`, `seq`, `from_stop`, `to_stop`, `distance` (m, or NaN), `pick_up` at the one, `drop_off` at the other."""
     runs: pd.DataFrame
@@ -51,7 +52,9 @@ def timetable_of(schedule: Schedule, period: Period, transit: Transit, notes: No
     segments["distance"] = segments.distance.fillna(pd.Series(crow_flies(start, end)))
 
     patterns = schedule.patterns[schedule.patterns.pattern_id.isin(segments.pattern_id)]
-    patterns = patterns.sort_values("pattern_id", ignore_index=True)
+    if idle := sorted(set(schedule.patterns.operator) - set(patterns.operator)):
+        notes.warn(f"There is no service by {listed(idle)} in the period {period}. {_REMEDY}")
+    patterns = patterns.drop(columns="operator").sort_values("pattern_id", ignore_index=True)
     rows = segments.groupby("pattern_id").indices
     for row in patterns.index[patterns.geometry.isna() | patterns.geometry.is_empty]:
         hops = rows[patterns.pattern_id[row]]
@@ -74,18 +77,17 @@ def _segments(schedule: Schedule, period: Period, notes: Notes) -> pd.DataFrame:
 
 
 def _check_service(runs: pd.DataFrame, source: str, period: Period, notes: Notes) -> None:
-    remedy = "Set transit.period, or transit.start and transit.end, to a time with service."
     inside = runs.departure[runs.departures]
     if inside.empty:
         hours = np.unique(runs.departure[runs.departure >= 0] // 3600)
         spells = np.split(hours, np.flatnonzero(np.diff(hours) > 1) + 1) if len(hours) else []
         running = listed(Period(spell[0] * 3600, (spell[-1] + 1) * 3600) for spell in spells)
         hint = f" Vehicles run within {running}." if running else ""
-        raise InputError(f"There is no service in the period {period} in {source}.{hint} {remedy}")
+        raise InputError(f"There is no service in the period {period} in {source}.{hint} {_REMEDY}")
     if inside.max() - inside.min() < (period.end - period.start) / 2 and inside.nunique() > 1:
         notes.warn(
             f"Transit runs only from {clock(inside.min())} to {clock(inside.max())}, but its departures are spread "
-            f"over the whole period {period}, which lengthens waits. {remedy}"
+            f"over the whole period {period}, which lengthens waits. {_REMEDY}"
         )
 
 

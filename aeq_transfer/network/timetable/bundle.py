@@ -33,7 +33,7 @@ class Bundle(NamedTuple):
 
 
 def lists_of(lists: list[Ints]) -> Lists:
-    items = np.concatenate([np.zeros(0, np.int32), *lists], dtype=np.int32)
+    items = np.concatenate([np.zeros(0, np.uint32), *lists], dtype=np.uint32)
     return Lists(items, np.cumsum([0, *map(len, lists)], dtype=np.int64))
 
 

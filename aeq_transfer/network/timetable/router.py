@@ -19,7 +19,7 @@ class StrategyRouter:
     def __init__(self, journeys: Journeys, stops: int) -> None:
         self.journeys = journeys
         egress = journeys.egress.stops
-        self._alighted = Lists(egress.items + np.int32(stops), egress.first)
+        self._alighted = Lists(egress.items + np.uint32(stops), egress.first)
         self._recent: deque[tuple[Floats, Strategies]] = deque(maxlen=_MOST_ROUNDS)
 
     def assign(self, costs: Floats, trips: Floats | None = None) -> tuple[Floats, Floats]:

@@ -1,6 +1,6 @@
 """The optimal strategy towards one root (Spiess and Florian, 1989). Without boardings it is a shortest-path tree.
 
-Costs are minutes and frequencies are per minute. Ties go to the lowest number, so numbers must not come from the input.
+Costs are minutes and frequencies are per minute. Numbering decides ties, so it must not come from the input.
 """
 
 from typing import NamedTuple
@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints, kernel
+
+_ONE = np.uint64(1)
 
 
 class Web(NamedTuple):
@@ -37,7 +39,8 @@ class Labels(NamedTuple):
 def web_of(nodes: int, tail: Ints, head: Ints, frequency: Floats | None = None) -> Web:
     entering = np.argsort(head, kind="stable")
     first = np.searchsorted(head[entering], np.arange(nodes + 1))
-    tail, head, entering, first = (array.astype(np.int32) for array in (tail, head, entering, first))
+    # Unsigned indices spare the kernels a test for negative ones at every lookup.
+    tail, head, entering, first = (array.astype(np.uint32) for array in (tail, head, entering, first))
     return Web(tail, head, np.zeros(0) if frequency is None else frequency, entering, first)
 
 
@@ -52,18 +55,18 @@ def search(web: Web, edge_cost: Floats, wait_cost: float, seeds: Ints, seed_cost
     nodes, boardings = len(first_entering) - 1, len(frequency)
     cost, choice = np.full(nodes, np.inf), np.full(nodes, -1, np.int32)
     other, combined = np.full(boardings, -1, np.int32), np.zeros(nodes)
-    order, settled, reached = np.empty(nodes, np.int32), np.zeros(nodes, np.bool_), 0
+    order, settled, reached = np.empty(nodes, np.uint32), np.zeros(nodes, np.bool_), 0
     room = len(tail) + boardings + len(seeds) + 1
-    keys, items, queued = np.empty(room), np.empty(room, np.int32), 0
+    keys, items, queued = np.empty(room), np.empty(room, np.uint32), 0
     for seed in range(len(seeds)):
         cost[seeds[seed]] = seed_cost[seed]
         queued = _push(keys, items, queued, seed_cost[seed], seeds[seed])
 
     while queued:
-        key, item = keys[0], items[0]
+        key, item = keys[1], items[1]
         queued = _pop(keys, items, queued)
         if item >= nodes:
-            edge = item - nodes
+            edge = np.uint32(item - nodes)
             stop = tail[edge]
             if key < cost[stop] and not settled[stop]:
                 weighted = cost[stop] * combined[stop] if combined[stop] else wait_cost
@@ -92,7 +95,7 @@ def prune(web: Web, labels: Labels, ends: Ints) -> Ints:
     """The edges that travellers from the nodes `ends` use, each before any that follows it, a stop's side by side."""
     used = np.zeros(len(labels.cost), np.bool_)
     used[ends] = True
-    steps, count = np.empty(len(web.tail), np.int32), 0
+    steps, count = np.empty(len(web.tail), np.uint32), 0
     for node in labels.order[::-1]:
         edge = labels.choice[node] if used[node] else -1
         while edge >= 0:
@@ -104,11 +107,11 @@ def prune(web: Web, labels: Labels, ends: Ints) -> Ints:
 
 @kernel
 def _push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
-    slot = size
-    while slot and key < keys[(slot - 1) >> 1]:
-        parent = (slot - 1) >> 1
-        keys[slot], items[slot] = keys[parent], items[parent]
-        slot = parent
+    """Add to a binary heap, whose top is at 1."""
+    slot = np.uint64(size + 1)
+    while slot > _ONE and key < keys[slot >> _ONE]:
+        keys[slot], items[slot] = keys[slot >> _ONE], items[slot >> _ONE]
+        slot >>= _ONE
     keys[slot], items[slot] = key, item
     return size + 1
 
@@ -116,12 +119,12 @@ def _push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
 @kernel
 def _pop(keys: Floats, items: Ints, size: int) -> int:
     """The hole sinks to a leaf before the last entry fills it, which spares a comparison that is hard to predict."""
-    size -= 1
-    slot, child = 0, 1
-    while child < size:
-        child += keys[child + 1] < keys[child]
+    slot, last = _ONE, np.uint64(size)
+    while slot + slot < last:
+        left = slot + slot
+        child = left + np.uint64(keys[left + _ONE] < keys[left])
         keys[slot], items[slot] = keys[child], items[child]
-        slot, child = child, 2 * child + 1
-    if slot < size:
-        _push(keys, items, slot, keys[size], items[size])
-    return size
+        slot = child
+    if slot < last:
+        _push(keys, items, np.int64(slot) - 1, keys[last], items[last])
+    return size - 1

@@ -49,7 +49,7 @@ def access_walks(layout: Layout) -> Walks:
     node = np.concatenate([stops + walk.zone_sources, stops + gaps.site_to_street.end, gaps.site_to_stop.end])
     seed_arc = np.concatenate([np.full(zones, -1), arc["site_to_street"], arc["site_to_stop"]])
     order = np.argsort(root, kind="stable")
-    seeds = Lists(node[order].astype(np.int32), np.searchsorted(root[order], np.arange(zones + len(layout.sites) + 1)))
+    seeds = Lists(node[order].astype(np.uint32), np.searchsorted(root[order], np.arange(zones + len(layout.sites) + 1)))
     web = web_of(stops + walk.nodes, tail, stops + head)
     return _grow(layout, web, np.append(arc["street"], arc["street_to_stop"]), seeds, seed_arc[order])
 
@@ -59,7 +59,7 @@ def egress_walks(layout: Layout) -> Walks:
     walk, gap, arc, stops = layout.walk, layout.gaps.stop_to_street, layout.numbers, len(layout.service.stops)
     web = web_of(stops + walk.nodes, np.append(stops + walk.tail, gap.start), stops + np.append(walk.head, gap.end))
     zones = len(walk.zone_targets)
-    seeds = Lists((stops + walk.zone_targets).astype(np.int32), np.arange(zones + 1, dtype=np.int64))
+    seeds = Lists((stops + walk.zone_targets).astype(np.uint32), np.arange(zones + 1, dtype=np.int64))
     return _grow(layout, web, np.append(arc["street"], arc["stop_to_street"]), seeds, np.full(zones, -1))
 
 
@@ -71,7 +71,7 @@ def _grow(layout: Layout, web: Web, edge_arc: Ints, seeds: Lists, seed_arc: Ints
     def tree(root: int) -> tuple[Ints, Ints]:
         own = slice(seeds.first[root], seeds.first[root + 1])
         labels = search(web, edge_time, 0.0, seeds.items[own], seed_time[own], limit)
-        ends = np.flatnonzero(labels.cost[:stops] <= limit).astype(np.int32)
+        ends = np.flatnonzero(labels.cost[:stops] <= limit).astype(np.uint32)
         return prune(web, labels, ends), ends
 
     blocks = in_blocks(lambda first, stop: [tree(root) for root in range(first, stop)], len(seeds.first) - 1)
