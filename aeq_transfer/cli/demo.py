@@ -1,0 +1,35 @@
+"""`demo`: a sample, from nothing to a report."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aeq_transfer.cli import common
+
+Sample = Annotated[str, typer.Argument(help="coquimbo, braess, braess_growth, two_sites, town or sioux_falls.")]
+Into = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="A new or empty folder; by default one with the sample's name.")
+]
+NoDesign = Annotated[bool, typer.Option("--no-design", help="Only build the project.")]
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(demo)
+
+
+def demo(sample: Sample = "coquimbo", into: Into = None, no_design: NoDesign = False) -> None:
+    """Build a sample as an AequilibraE project, and design it. A sample that is already there keeps your edits."""
+    from aeq_transfer.notes import Note
+    from aeq_transfer.starter.samples import build_sample, provenance
+
+    sample = sample.lower().replace("-", "_")
+    folder = (into or Path(sample)).expanduser()
+    if build_sample(sample, folder):
+        typer.echo(f"Built the sample in {folder}. {provenance(sample)}")
+    else:
+        typer.echo(f"{folder} holds this sample already, and is used as it is. For a fresh copy, give --into DIR.")
+    if not no_design:
+        result = common.open_study(folder, None).design()
+        result._run.notes.insert(0, Note("synthetic", provenance(sample)))
+        common.deliver(result, "demo", no_save=False, export=None, as_json=False, report=True)
