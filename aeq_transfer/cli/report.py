@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
+from aeq_transfer.cli.common import StudyFolder
+
 
 def report(
-    study: Annotated[Path, typer.Argument(metavar="STUDY", help="The study's folder.")],
+    study: StudyFolder,
     name: Annotated[str, typer.Option(metavar="RUN", help="Name of the saved run.")] = "design",
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="By default, in the study's transfer_reports folder.")

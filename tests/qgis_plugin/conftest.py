@@ -1,6 +1,8 @@
 import json
 import os
 import subprocess
+import zipfile
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -50,3 +52,12 @@ def qgis(running_qgis):
     running_qgis.clear()
     running_qgis.set_python(path="")
     return running_qgis
+
+
+@pytest.fixture
+def coquimbo(tmp_path):
+    with zipfile.ZipFile(
+        Path(find_spec("aequilibrae").origin).with_name("reference_files") / "coquimbo.zip"
+    ) as archive:
+        archive.extractall(tmp_path / "coquimbo")
+    return tmp_path / "coquimbo"

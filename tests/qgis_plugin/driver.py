@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsVectorLayer,
 )
@@ -87,6 +88,11 @@ def algorithms():
     }
 
 
+def choices(algorithm, field):
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"aeq_transfer:{algorithm}")
+    return len(algorithm.parameterDefinition(field).options())
+
+
 def set_python(path):
     from processing.core.ProcessingConfig import ProcessingConfig
 
@@ -103,7 +109,7 @@ def run(algorithm, parameters, cancel_at=None, selected_only=False):
     if selected_only:
         parameters["CANDIDATES"] = QgsProcessingFeatureSourceDefinition(parameters["CANDIDATES"], True)
     if "OUTPUT" in parameters:
-        parameters["OUTPUT"] = qgis.core.QgsProcessingOutputLayerDefinition(parameters["OUTPUT"], PROJECT)
+        parameters["OUTPUT"] = QgsProcessingOutputLayerDefinition(parameters["OUTPUT"], PROJECT)
     task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
     task.executed.connect(lambda ok, results: (outcome.update(ok=ok, results=results), loop.quit()))
     QgsApplication.taskManager().addTask(task)
@@ -193,6 +199,6 @@ if __name__ == "__main__":
     APPLICATION = QgsApplication([], False)
     APPLICATION.initQgis()
     PROJECT, BROWSER = QgsProject.instance(), Browser()
-    sys.path.append(str(Path(QgsApplication.pkgDataPath(), "python", "plugins")))
+    sys.path += [str(Path(QgsApplication.pkgDataPath(), folder)) for folder in ("python", "python/plugins")]
     serve()
     os._exit(0)
