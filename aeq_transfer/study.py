@@ -10,9 +10,12 @@ import pandas as pd
 
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.design.evaluator import Evaluator, Outcome, prepare
+from aeq_transfer.design.search import search
+from aeq_transfer.design.space import Space
+from aeq_transfer.design.traps import refuse_traps, useful_sites
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.read import read_frames, read_study, study_folder
-from aeq_transfer.inputs.study_file import parse_settings, read_settings
+from aeq_transfer.inputs.study_file import override, parse_settings, read_settings
 from aeq_transfer.notes import Notes
 from aeq_transfer.outputs.storage import list_runs, load_run
 from aeq_transfer.problem.build import Problem, outline, with_routes
@@ -73,6 +76,25 @@ class Study:
         evaluator, no_build = self._prepared
         outcome = no_build if (spaces == no_build.equilibrium.capacity).all() else evaluator(spaces)
         return Result(self._run(outcome, self._settings, began, command="evaluate"), self._folder)
+
+    def design(
+        self,
+        *,
+        budget: float | None = None,
+        objective: str | None = None,
+        seed: int = 1,
+        time_limit: float | None = None,
+    ) -> Result:
+        """The best sites and sizes that the search finds. `budget` and `objective` replace the study's own."""
+        changes = {"design.budget": budget, "design.objective": objective}
+        settings = override(self._settings, {key: value for key, value in changes.items() if value is not None})
+        refuse_traps(self._outline, settings, [settings.design.objective])
+        space = Space.of(self._outline.inputs.sites, settings.design, useful_sites(self._outline, self._outline.notes))
+        began = self._start_clock()
+        outcome, history = search(space, *self._prepared, settings.design.objective, seed, time_limit)
+        run = self._run(outcome, settings, began, command="design", seed=seed)
+        run.tables["search"] = history
+        return Result(run, self._folder)
 
     def runs(self) -> pd.DataFrame:
         """The study's saved runs."""

@@ -29,7 +29,12 @@ def capacities_of(sites: pd.DataFrame, spaces: Mapping[str, float]) -> Floats:
     return np.where(sites["kind"] == "kiss_ride", np.sign(capacity), capacity)
 
 
+def space_costs(sites: pd.DataFrame) -> Floats:
+    """[N] The cost of one more space. A drop-off needs none."""
+    return np.where(sites["kind"] == "kiss_ride", 0.0, numbers(sites, "unit_cost"))
+
+
 def building_costs(sites: pd.DataFrame, capacity: Floats) -> Floats:
     """[..., N] The fixed cost plus the cost of each added space, wherever spaces are added."""
     added = capacity - numbers(sites, "existing_capacity")
-    return np.where(added > 0, numbers(sites, "fixed_cost") + numbers(sites, "unit_cost") * added, 0.0)
+    return np.where(added > 0, numbers(sites, "fixed_cost") + space_costs(sites) * added, 0.0)

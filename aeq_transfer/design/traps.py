@@ -1,0 +1,77 @@
+"""Studies in which a search would give an answer that means nothing. They are refused, with the reason."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from aeq_transfer.arrays import Bools
+from aeq_transfer.errors import listed
+from aeq_transfer.inputs.checks import check_budget
+from aeq_transfer.notes import Notes
+from aeq_transfer.problem.build import Outline
+from aeq_transfer.schema.modes import ACCESS_LAYER
+from aeq_transfer.settings import Settings
+
+_OTHER_OBJECTIVES = "set design.objective to travel_time, transit_share, car_distance or user_benefit"
+
+
+def refuse_traps(study: Outline, settings: Settings, objectives: Iterable[str]) -> None:
+    notes = Notes()
+    check_budget(study.inputs.sites, settings, notes)
+    if study.inputs.sites.empty:
+        notes.fault(
+            "There are no candidate sites to choose from. Add a [sites] table to transfer.toml with a file or layer "
+            "of them, or let `aeq-transfer init` propose some."
+        )
+    elif "new_trips" in objectives:
+        _check_new_trips_can_differ(study, settings, notes)
+        _check_planned_growth_is_limited(study, settings, notes)
+    notes.raise_faults()
+
+
+def _check_new_trips_can_differ(study: Outline, settings: Settings, notes: Notes) -> None:
+    growth = settings.demand.growth
+    if growth in ("none", "fixed"):
+        notes.fault(
+            f'With demand.growth = "{growth}" every design has the same number of new trips, so the objective '
+            f'new_trips cannot tell them apart. Set demand.growth = "elastic", or {_OTHER_OBJECTIVES}.'
+        )
+    elif not study.model.demand.grows:
+        notes.fault(
+            "No zone has room for new trips, so the objective new_trips is 0 for every design. Give zones a "
+            f"`max_origins` above their existing trips, set demand.headroom, or {_OTHER_OBJECTIVES}."
+        )
+
+
+def _check_planned_growth_is_limited(study: Outline, settings: Settings, notes: Notes) -> None:
+    design = settings.design
+    if settings.demand.growth != "planned" or design.max_load is not None or not study.model.demand.grows:
+        return
+    sites = study.inputs.sites
+    stays_open = sites["required"] | ((sites["existing_capacity"] > 0) & ~sites["can_close"])
+    if design.rationing == "price":
+        notes.fault(
+            "With planned growth, no design.max_load and sites rationed by price, only the zones' own limits hold "
+            "growth back, so every design has the same number of new trips. Set design.max_load, such as 1.0."
+        )
+    elif not stays_open.any():
+        notes.fault(
+            "With planned growth and no design.max_load, only the sites' capacities hold growth back. Building nothing "
+            "removes that limit, and would win. Set design.max_load, such as 1.0, or mark the sites `required`."
+        )
+
+
+def useful_sites(study: Outline, notes: Notes) -> Bools:
+    """[N] Whether any trip could pass through each site. It warns of those through which none can."""
+    model, sites = study.model, study.inputs.sites
+    useful = model.sites.mode >= 0
+    for site in np.flatnonzero(useful):
+        access = model.legs[ACCESS_LAYER[sites["kind"].iloc[site]]].cost[: model.zones, model.zones + site]
+        onward = model.legs["transit"].cost[model.zones + site, : model.zones]
+        useful[site] = np.isfinite(access + model.sites.access_penalty[:, site]).any() and np.isfinite(onward).any()
+    if not useful.all():
+        notes.warn(
+            f"No trip can use site {listed(sites['site_id'][~useful])}, so the search builds nothing there unless it is "
+            "`required`. A site needs its kind in choice.modes, a way in from some zone, and transit onward."
+        )
+    return useful
