@@ -3,7 +3,7 @@
 from aeq_transfer.schema.modes import Mode
 from aeq_transfer.starter.draft import Draft
 
-_CONSTANTS: dict[Mode, int] = {"bike": 22, "walk": -8, "transit": -8, "park_ride": 5, "bike_ride": 8}
+_CONSTANTS: dict[Mode, int] = {"bike": 35, "walk": -15, "transit": -8, "park_ride": 15, "bike_ride": 35}
 
 
 def draft_choice(draft: Draft, modes: list[Mode]) -> None:
@@ -27,4 +27,6 @@ def draft_costs(draft: Draft, has_timetable: bool) -> None:
         draft.assume("costs", "transfer_penalty", 6, "minutes for each change of vehicle")
         draft.assume("costs", "max_walk", 20, "minutes to or from a stop")
         draft.assume("costs", "max_ride", 15, "minutes by bike to a site")
-        draft.assume("costs", "drive_penalty", 1, "each minute's drive to a site is felt twice, so people park early")
+        draft.assume(
+            "costs", "drive_penalty", 2, "extra minutes felt for each one driven to a site, so people park early"
+        )

@@ -25,8 +25,8 @@ class Kind(NamedTuple):
     """Assumed values of a kind of site. All but the first two are columns of the layer."""
 
     prefix: str
-    most_scarcity: float
-    """Sites belong outside the centres, where there is land and a ride still ahead."""
+    from_centre: int
+    """Least metres from a city centre: nearer than that, land is dear and little is left to ride."""
     time: int
     min_capacity: int
     max_capacity: int
@@ -34,16 +34,23 @@ class Kind(NamedTuple):
     fixed_cost: int
     unit_cost: int
 
+    def smaller(self) -> "Kind":
+        """A fifth of the size, for a city whose best stops are quiet."""
+        sizes = ("min_capacity", "max_capacity", "step", "fixed_cost")
+        return self._replace(**{name: getattr(self, name) // 5 for name in sizes})
+
 
 KINDS = {
-    "park_ride": Kind("P", 0.0, 3, 100, 500, 100, 200_000, 3_000),
-    "bike_ride": Kind("B", 0.3, 1, 50, 200, 50, 150_000, 1_000),
+    "park_ride": Kind("P", 3000, 3, 100, 500, 100, 200_000, 3_000),
+    "bike_ride": Kind("B", 2000, 1, 50, 200, 50, 200_000, 1_500),
 }
 
 _SAME_STOP = 150
 """Metres within which stops count as one, such as those on either side of a street."""
 _NEAR_STREET = 200
 _CLOSEST_SITES = 600
+_BUSY_STOP = 30
+"""Buses an hour, in both directions together."""
 _RAIL_TO_BUS = 8
 """Buses that one train is worth."""
 
@@ -54,13 +61,17 @@ def propose_sites(inputs: Inputs, settings: Settings, jobs: Floats | None, count
     stops = _link_stops(inputs) if inputs.timetable is None else inputs.timetable.stops
     xy = places.projection.metres(stops.geometry)
     service = stops["links"].to_numpy(dtype=float) if inputs.timetable is None else _service(inputs.timetable, xy)
-    scarcity = np.zeros(len(xy)) if jobs is None else Jobs(places.xy[places.zones], jobs).scarcity(xy)
-    walkable = inputs.timetable is None or _near(xy, "walk", inputs, places, settings)
-    frames = []
-    for (name, kind), share in zip(KINDS.items(), (count - count // 2, count // 2), strict=True):
-        usable = walkable & _near(xy, ACCESS_LAYER[name], inputs, places, settings) & (service > 0)
-        outer = usable & (scarcity <= kind.most_scarcity)
-        chosen = _spread(xy, service, outer if outer.any() else usable, share)
+    from_centre = np.full(len(xy), np.inf) if jobs is None else Jobs(places.xy[places.zones], jobs).from_centre(xy)
+    served = (service > 0) & (inputs.timetable is None or _near(xy, "walk", inputs, places, settings))
+    busy = 0 if inputs.timetable is None else _BUSY_STOP * inputs.timetable.minutes / 60
+    frames, apart = [], np.ones(len(xy), dtype=bool)
+    for (name, full_size), share in zip(KINDS.items(), (count - count // 2, count // 2), strict=True):
+        usable = served & _near(xy, ACCESS_LAYER[name], inputs, places, settings)
+        usable = _if_any(_if_any(usable, from_centre >= full_size.from_centre), apart)
+        chosen = _spread(xy, service, usable, share)
+        apart = KDTree(xy[chosen]).query(xy)[0] >= _CLOSEST_SITES / 2
+        quiet = len(chosen) > 0 and np.median(service[chosen]) < busy
+        kind = full_size.smaller() if quiet else full_size
         columns = {
             "site_id": [f"{kind.prefix}{number:02}" for number in range(1, len(chosen) + 1)],
             "kind": name,
@@ -83,6 +94,10 @@ def budget_for(sites: pd.DataFrame) -> int:
     budget = max(cost.mean() * min(len(sites) / 6, 8), least.max(), least[sites["required"].astype(bool)].sum())
     unit_of_rounding = 10 ** max(int(np.log10(max(budget, 1))) - 1, 0)
     return int(np.ceil(budget / unit_of_rounding) * unit_of_rounding)
+
+
+def _if_any(usable: Bools, preferred: Bools) -> Bools:
+    return usable & preferred if (usable & preferred).any() else usable
 
 
 def _near(xy: Floats, layer: str, inputs: Inputs, places: Places, settings: Settings) -> Bools:
@@ -121,7 +136,7 @@ def _spread(xy: Floats, service: Floats, usable: Bools, count: int) -> Ints:
     if not usable.any():
         return np.zeros(0, dtype=int)
     ranked = np.lexsort((*xy.T, -service))
-    ranked = ranked[(usable & (service >= np.median(service[usable]) * 0.5))[ranked]]
+    ranked = ranked[(usable & (service >= min(np.median(service[usable]), service[usable].max() / 4)))[ranked]]
     chosen: list[int] = []
     for spacing in np.geomspace(10 * _CLOSEST_SITES, _CLOSEST_SITES, 25):
         chosen, left = [], ranked

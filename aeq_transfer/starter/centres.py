@@ -12,6 +12,7 @@ _NEIGHBOURHOOD = 1500
 """Metres over which jobs are pooled, so that the size of zones does not matter."""
 _FREE_BELOW, _DEAREST_FROM = 3_000, 15_000
 """Jobs a square kilometre."""
+_CENTRE = 0.75
 _DEAREST_CHARGE, _LONGEST_SEARCH = 6.0, 8.0
 
 
@@ -33,9 +34,12 @@ class Jobs:
         density = np.bincount(near["i"], weight * self.count[near["j"]], minlength=len(xy)) / area
         return np.interp(density, (_FREE_BELOW, _DEAREST_FROM), (0, 1))
 
+    def from_centre(self, xy: Floats) -> Floats:
+        """Metres from each of `xy` to the nearest zone where parking is really scarce; infinity if there is none."""
+        return KDTree(np.nan_to_num(self.xy[self.scarcity(self.xy) >= _CENTRE])).query(xy)[0]
+
     def parking(self, zone_ids: pd.Series) -> pd.DataFrame:
-        """Assumed `parking_charge` and `parking_time` of the zones that have any."""
+        """Assumed `parking_charge` and `parking_time` of each zone."""
         scarcity = self.scarcity(self.xy)
         charge, time = (np.round(2 * most * scarcity) / 2 for most in (_DEAREST_CHARGE, _LONGEST_SEARCH))
-        table = pd.DataFrame({"zone_id": zone_ids.to_numpy(), "parking_charge": charge, "parking_time": time})
-        return table[charge > 0]
+        return pd.DataFrame({"zone_id": zone_ids.to_numpy(), "parking_charge": charge, "parking_time": time})

@@ -6,11 +6,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs import database
 from aeq_transfer.inputs.matrices import open_matrix
+from aeq_transfer.network.places import Projection
+from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.starter.draft import Draft
 
 _POPULATION_FIELDS = ("population", "pop", "residents", "inhabitants")
@@ -18,6 +21,8 @@ _JOB_FIELDS = ("employment", "jobs", "emp")
 _SKIM = re.compile(r"skim|time|dist|cost|delay|transfer", re.IGNORECASE)
 _TRIPS = re.compile(r"demand|trip|\bod\b", re.IGNORECASE)
 _TRIPS_AN_HOUR = 0.15
+_WALK_TO_STOP = 1000
+_MOST = 0.75
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,18 @@ def _trip_matrix(folder: Path) -> tuple[str | None, list[str]]:
     return min(found)[3:] if found else (None, [])
 
 
-def draft_demand(draft: Draft, source: DemandSource, zones: pd.DataFrame, hours: float, grows: bool) -> None:
+def _has_transit_throughout(inputs: Inputs, source: DemandSource) -> bool:
+    """Where a timetable has only some of a city's lines, people with no car would be left to walk for hours."""
+    if inputs.timetable is None:
+        return False
+    projection = Projection.around(inputs.zones.geometry)
+    stops, zones = (projection.metres(table.geometry) for table in (inputs.timetable.stops, inputs.zones))
+    served = KDTree(stops).query(np.nan_to_num(zones))[0] <= _WALK_TO_STOP
+    people = None if source.population is None else _amounts(inputs.zones, source.population)
+    return bool(np.average(served, weights=people) >= _MOST)
+
+
+def draft_demand(draft: Draft, source: DemandSource, inputs: Inputs, hours: float, grows: bool) -> None:
     pull = source.jobs or source.population
     if source.matrix is not None:
         draft.set("demand", "existing", source.matrix, "The project's matrix, taken to be persons in the period")
@@ -81,10 +97,13 @@ def draft_demand(draft: Draft, source: DemandSource, zones: pd.DataFrame, hours:
     if grows:
         draft.set("demand", "growth", "elastic", "Easier travel brings new trips")
         draft.assume("demand", "headroom", 0.2, "room for new trips, as a share of existing ones")
-        if pull is not None and _filled_field(zones, ("attraction",)) is None:
+        if pull is not None and _filled_field(inputs.zones, ("attraction",)) is None:
             draft.set("demand", "attraction", pull, "What draws new trips")
-        draft.assume("demand", "car_availability", 0.65, "people who can use a car")
-        draft.assume("demand", "bike_availability", 0.3, "people who can use a bike")
+        if _has_transit_throughout(inputs, source):
+            draft.assume("demand", "car_availability", 0.65, "people who can use a car")
+        else:
+            draft.assume("demand", "car_availability", 1, "many zones have no stop nearby, so all may drive")
+        draft.assume("demand", "bike_availability", 0.25, "people who can use a bike")
     else:
         draft.set("demand", "growth", "none")
     if source.matrix is None:

@@ -54,7 +54,8 @@ def init_study(folder: Path, period: int | None = None) -> Setup:
             draft.assume("network", "zones", ZONES_FILE, "parking charges and search times where jobs are dense")
         if len(parking) and not (folder / ZONES_FILE).exists():
             files[ZONES_FILE] = parking.to_csv(index=False, lineterminator="\n")
-            messages.append(f"Wrote {ZONES_FILE}: assumed parking costs in {len(parking)} zones with dense jobs.")
+            paid = (parking["parking_charge"] > 0).sum()
+            messages.append(f"Wrote {ZONES_FILE}: assumed parking costs in the {paid} zones where jobs are dense.")
     files[STUDY_FILE] = draft.text()
 
     # Everything is staged before anything shows, and the study file shows last: with it, the study is whole.

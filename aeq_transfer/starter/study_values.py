@@ -62,7 +62,7 @@ def draft_study(inputs: Inputs, window: Window) -> Draft:
         draft.set("transit", "source", "links" if by_links else "none", "The project has no timetable")
     if transit:
         draft.remark("sites", f"The project's layer {database.CANDIDATES_LAYER}. To use a file, set `file`.")
-    draft_demand(draft, demand, inputs.zones, hours, grows=transit)
+    draft_demand(draft, demand, inputs, hours, grows=transit)
     offered = {*street_modes, "transit", *kinds} if transit else set(street_modes)
     draft_choice(draft, [mode for mode in MODES if mode in offered])
     if len(street_modes) > 1 or inputs.zones["parking_charge"].any():
@@ -78,4 +78,5 @@ def assumed_parking(inputs: Inputs) -> pd.DataFrame:
     zones, jobs = inputs.zones, job_counts(inputs.zones)
     if jobs is None or zones[["parking_charge", "parking_time"]].any(axis=None):
         return pd.DataFrame()
-    return Jobs(Projection.around(zones.geometry).metres(zones.geometry), jobs).parking(zones["zone_id"])
+    table = Jobs(Projection.around(zones.geometry).metres(zones.geometry), jobs).parking(zones["zone_id"])
+    return table if table["parking_charge"].any() else pd.DataFrame()
