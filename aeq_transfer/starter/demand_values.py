@@ -21,6 +21,7 @@ _JOB_FIELDS = ("employment", "jobs", "emp")
 _SKIM = re.compile(r"skim|time|dist|cost|delay|transfer", re.IGNORECASE)
 _TRIPS = re.compile(r"demand|trip|\bod\b", re.IGNORECASE)
 _TRIPS_AN_HOUR = 0.15
+_DRIVERS = 0.65
 _WALK_TO_STOP = 1000
 _MOST = 0.75
 
@@ -89,6 +90,7 @@ def _has_transit_throughout(inputs: Inputs, source: DemandSource) -> bool:
 
 def draft_demand(draft: Draft, source: DemandSource, inputs: Inputs, hours: float, grows: bool) -> None:
     pull = source.jobs or source.population
+    drivers_only = grows and not _has_transit_throughout(inputs, source)
     if source.matrix is not None:
         draft.set("demand", "existing", source.matrix, "The project's matrix, taken to be persons in the period")
         if len(source.cores) > 1:
@@ -99,17 +101,19 @@ def draft_demand(draft: Draft, source: DemandSource, inputs: Inputs, hours: floa
         draft.assume("demand", "headroom", 0.2, "room for new trips, as a share of existing ones")
         if pull is not None and _filled_field(inputs.zones, ("attraction",)) is None:
             draft.set("demand", "attraction", pull, "What draws new trips")
-        if _has_transit_throughout(inputs, source):
-            draft.assume("demand", "car_availability", 0.65, "people who can use a car")
-        else:
+        if drivers_only:
             draft.assume("demand", "car_availability", 1, "many zones have no stop nearby, so all may drive")
+        else:
+            draft.assume("demand", "car_availability", _DRIVERS, "people who can use a car")
         draft.assume("demand", "bike_availability", 0.25, "people who can use a bike")
     else:
         draft.set("demand", "growth", "none")
     if source.matrix is None:
         table = "demand.gravity"
         draft.remark(table, "SYNTHETIC trips, as the project has no matrix. Replace this table with demand.existing.")
-        draft.assume(table, "trip_rate", round(_TRIPS_AN_HOUR * hours, 3), "trips between zones for each resident")
+        rate = round(_TRIPS_AN_HOUR * hours * (_DRIVERS if drivers_only else 1), 3)
+        left_out = ", leaving out those of people with no car" * drivers_only
+        draft.assume(table, "trip_rate", rate, f"trips between zones for each resident{left_out}")
         draft.assume(table, "deterrence", 0.06, "fall in a destination's pull for each minute away")
         draft.set(table, "population", source.population)
         draft.set(table, "jobs", pull, "" if source.jobs else "The zones have no jobs, so residents draw trips")

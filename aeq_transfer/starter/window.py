@@ -62,7 +62,7 @@ def choose_window(folder: Path, period_id: int | None) -> Window:
     busiest = max((Period(start, start + 2 * _HOUR) for start in range(0, DAY, _HOUR)), key=service)
     peak = _MORNING_PEAK if service(_MORNING_PEAK) >= 0.75 * service(busiest) else busiest
     keys: dict[str, int | str] = {"start": clock(peak.start), "end": clock(peak.end)}
-    return Window(peak, keys, "two well-served hours, as the project has no peak period with service", True)
+    return Window(peak, keys, "Two well-served hours, as the project has no peak period with service", True)
 
 
 def _has_rows(database: Path, table: str) -> bool:
