@@ -1,7 +1,7 @@
 """Writing a layer with GDAL, always to a scratch file: given a locked database, GDAL silently replaces all of it."""
 
-import shutil
 import tempfile
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,7 +16,7 @@ from aeq_transfer.errors import SaveError
 from aeq_transfer.files import DISK_FULL, scratch_folder, writing
 
 _EMPTY_TYPES = {"sites": "Point", "candidates": "Point", "zones": "MultiPolygon"}
-_NEARLY_FULL_BYTES = 2**20
+_SPARE_BYTES = 2**16
 
 
 @contextmanager
@@ -28,9 +28,9 @@ def staging(target: Path) -> Iterator[Path]:
         try:
             yield folder
         except (DataLayerError, DataSourceError) as error:
-            # GDAL often reports a later consequence of a full disk, such as a missing table.
-            full = "disk" in str(error) or shutil.disk_usage(folder).free < _NEARLY_FULL_BYTES
-            raise SaveError(f"Cannot write {target}: {DISK_FULL if full else error}") from error
+            # The file is new, so little else can fail, but GDAL reports only a consequence such as a missing table.
+            detail = textwrap.shorten(str(error), 100)
+            raise SaveError(f"Cannot write {target}: it seems that {DISK_FULL} (GDAL: {detail})") from error
 
 
 def write_layer(table: pd.DataFrame, path: Path, name: str, driver: str, **options: Any) -> None:
@@ -41,3 +41,13 @@ def write_layer(table: pd.DataFrame, path: Path, name: str, driver: str, **optio
         if not kinds:
             options["geometry_type"] = _EMPTY_TYPES.get(name.rpartition("_")[2], "LineString")
     pyogrio.write_dataframe(table, path, layer=name, driver=driver, **options)
+    _check_room(path)
+
+
+def _check_room(path: Path) -> None:
+    """GDAL ignores a failure to write the end of a file. If that happened, there is no room for it to grow now."""
+    for written in path.parent.glob(f"{path.stem}.*"):
+        size = written.stat().st_size
+        with written.open("ab") as file:
+            file.write(bytes(_SPARE_BYTES))
+            file.truncate(size)

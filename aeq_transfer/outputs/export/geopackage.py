@@ -17,6 +17,8 @@ from aeq_transfer.outputs.transaction import LOCKED, connect, explained, has_tab
 
 _MARK = "Written by aeq_transfer"
 _STYLES = "layer_styles"
+RUN_TABLE = "transfer_run"
+"""The table that a saved run has and an export lacks."""
 # QGIS 3.22's GDAL warns about the later versions, and we use nothing that they add.
 VERSION = {"VERSION": "1.2"}
 
@@ -31,6 +33,8 @@ def writing_geopackage(contents: Contents, path: Path) -> Iterator[sqlite3.Conne
             write_layer(table, staged, name, "GPKG", dataset_options=VERSION, layer_options={"DESCRIPTION": _MARK})
         with connect(staged) as database:
             yield database
+            if not has_table(database, RUN_TABLE):
+                _check_no_run(path)
         _install(staged, path)
 
 
@@ -54,6 +58,13 @@ def check_ours(path: Path) -> None:
 def remove_geopackage(path: Path) -> None:
     for suffix in ("", "-wal", "-shm", "-journal"):
         Path(f"{path}{suffix}").unlink(missing_ok=True)
+
+
+def _check_no_run(path: Path) -> None:
+    if _is_database(path):
+        with connect(path) as database:
+            if has_table(database, RUN_TABLE):
+                raise SaveError(f"{path} is a saved run, which an export would destroy. Choose another name.")
 
 
 def _is_database(path: Path) -> bool:

@@ -76,5 +76,9 @@ def _transfer_engine() -> tuple:
             "Install aeq-transfer, then run `aeq-transfer run-menu` on this project again."
         )
     # QGIS points these at its own libraries.
-    foreign = ("PYTHON", "PROJ_", "GDAL_", "QT_")
-    return _TRANSFER_PYTHON, {key: value for key, value in os.environ.items() if not key.startswith(foreign)}
+    foreign = ("PYTHON", "__PYVENV", "PROJ_", "GDAL_", "GEOTIFF_", "QT_", "DYLD_", "MPLBACKEND")
+    environment = {key: value for key, value in os.environ.items() if not key.upper().startswith(foreign)}
+    if qgis_root := os.environ.get("OSGEO4W_ROOT", "").lower():
+        folders = [folder for folder in os.get_exec_path() if not folder.lower().startswith(qgis_root)]
+        environment["PATH"] = os.pathsep.join(folders)
+    return _TRANSFER_PYTHON, environment

@@ -11,7 +11,7 @@ from aeq_transfer.arrays import Floats
 from aeq_transfer.files import check_replaceable, writing
 from aeq_transfer.inputs.database import connect, read_table
 from aeq_transfer.outputs.export.contents import contents_of
-from aeq_transfer.outputs.export.geopackage import check_ours, remove_geopackage, writing_geopackage
+from aeq_transfer.outputs.export.geopackage import RUN_TABLE, check_ours, remove_geopackage, writing_geopackage
 from aeq_transfer.outputs.storage.manifest import Manifest, manifest_of, restore
 from aeq_transfer.outputs.storage.names import PREFIX
 from aeq_transfer.outputs.transaction import has_table
@@ -30,9 +30,9 @@ def manifest(folder: Path, name: str) -> str | None:
     if not _file(folder, name).is_file():
         return None
     with connect(_file(folder, name)) as database:
-        if not has_table(database, "transfer_run"):
+        if not has_table(database, RUN_TABLE):
             return None
-        return "".join(text for (text,) in database.execute("SELECT manifest FROM transfer_run"))
+        return "".join(text for (text,) in database.execute(f"SELECT manifest FROM {RUN_TABLE}"))
 
 
 def load(folder: Path, name: str, manifest: Manifest) -> Run:
@@ -49,8 +49,8 @@ def save(run: Run, folder: Path, name: str, save_id: str) -> Path:
     path = _file(folder, name)
     with writing_geopackage(contents_of(run), path) as database:
         database.execute("BEGIN")
-        database.execute("CREATE TABLE transfer_run (manifest TEXT NOT NULL)")
-        database.execute("INSERT INTO transfer_run VALUES (?)", [manifest_of(run, save_id)])
+        database.execute(f"CREATE TABLE {RUN_TABLE} (manifest TEXT NOT NULL)")
+        database.execute(f"INSERT INTO {RUN_TABLE} VALUES (?)", [manifest_of(run, save_id)])
         database.execute("CREATE TABLE transfer_matrices (name TEXT PRIMARY KEY, zones INTEGER, cells BLOB)")
         for core, matrix in run.matrices.items():
             cells = zlib.compress(matrix.astype(_CELL).tobytes(), level=1)
