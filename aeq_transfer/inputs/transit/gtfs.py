@@ -44,7 +44,16 @@ def read_gtfs_schedule(folder: Path, transit: Transit, period: Period, notes: No
 
 
 def _read_feed(feed: Feed, prefix: str, date: str | None, period: Period, notes: Notes) -> Schedule:
-    trips, days = _trips(feed, date, period)
+    calendar = Calendar(feed)
+    if date is None:
+        raise InputError(f"Set transit.date to the day to model. {feed.path.name} covers {calendar.span()}.")
+    idle = InputError(
+        f"There is no service on {date} in {feed.path.name}, which covers {calendar.span()}. "
+        "Set transit.date to a day on which it runs, or take it out of transit.feeds."
+    )
+    trips, days = _trips(feed, calendar, date, period)
+    if trips.empty:
+        raise idle
     stops = read_stops(feed)
     calls = read_calls(feed, trips.index.to_series(), stops, notes)
     if calls.empty:
@@ -56,14 +65,13 @@ def _read_feed(feed: Feed, prefix: str, date: str | None, period: Period, notes:
     hops = moves.drop_duplicates(["pattern_id", "seq"])
     hops = hops[["pattern_id", "seq", "from_stop", "to_stop", "distance", "pick_up", "drop_off"]]
     runs = _runs(moves, read_offsets(feed, calls).merge(days, on="trip"), period)
+    if runs.empty:
+        raise idle
     return Schedule(feed.path.name, _stop_points(stops, prefix), _patterns(feed, trips), hops, runs)
 
 
-def _trips(feed: Feed, date: str | None, period: Period) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _trips(feed: Feed, calendar: Calendar, date: str, period: Period) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The trips that may run in the period, by id, and a row for each `trip` and `day` (0 is the date) that it runs."""
-    calendar = Calendar(feed)
-    if date is None:
-        raise InputError(f"Set transit.date to the day to model. {feed.path.name} covers {calendar.span()}.")
     table = feed.table("trips.txt", "trip_id route_id service_id", "shape_id")
     table.check_unique("trip_id")
     trips, today = table.cells.set_index("trip_id"), datetime.date.fromisoformat(date).toordinal()
@@ -71,11 +79,6 @@ def _trips(feed: Feed, date: str | None, period: Period) -> tuple[pd.DataFrame, 
         pd.DataFrame({"trip": trips.index[trips.service_id.isin(calendar.services(today + day))], "day": day})
         for day in range(-1, int(np.ceil(period.end / DAY)))
     )
-    if not (days.day >= 0).any():
-        raise InputError(
-            f"There is no service on {date} in {feed.path.name}, which covers {calendar.span()}. "
-            "Set transit.date to a day on which it runs, or take it out of transit.feeds."
-        )
     routes = feed.table("routes.txt", "route_id route_type", "route_short_name route_long_name")
     routes.check_unique("route_id")
     table.rows(table.cells.trip_id.isin(days.trip)).check_known("route_id", routes.cells.route_id, "routes.txt")

@@ -28,13 +28,13 @@ class Schedule:
     patterns: gpd.GeoDataFrame
     """As in `Timetable`, with the `operator` too. Geometry may be missing."""
     hops: pd.DataFrame
-    """`pattern_id`, `seq`, `from_stop`, `to_stop`, `distance` (m, or NaN), `pick_up` at the one, `drop_off` at the other."""
+    """`pattern_id`, `seq`, `from_stop`, `to_stop`, `distance` (m, or NaN), `pick_up` and `drop_off`."""
     runs: pd.DataFrame
-    """A row for each hop of each vehicle: `trip` (a number), `pattern_id`, `seq`, and in seconds `departure`, `time`, `dwell`."""
+    """Each hop of each vehicle: `trip` (a number), `pattern_id`, `seq`; `departure`, `time` and `dwell` (seconds)."""
 
 
 def hop_times(calls: pd.DataFrame) -> pd.DataFrame:
-    """Calls in running order (`trip`, `arrival`, `departure`) less each trip's last, with `time` to the next and `dwell`."""
+    """Calls in running order, less each trip's last, with their `dwell` and the `time` to the next."""
     timed = calls.assign(time=calls.arrival.shift(-1) - calls.departure, dwell=calls.departure - calls.arrival)
     return timed[calls.trip == calls.trip.shift(-1)]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints, in_blocks, kernel
 from aeq_transfer.network.timetable.bundle import Bundle, Lists, lists_of
-from aeq_transfer.network.timetable.routes import Journeys, Strategies, StrategyRoutes
+from aeq_transfer.network.timetable.routes import Journeys, Strategies, StrategyRoutes, distinct_routes
 from aeq_transfer.network.timetable.search import prune, search
 
 _MOST_ROUNDS = 5
@@ -32,7 +32,7 @@ class StrategyRouter:
         distinct = list({costs.tobytes(): costs for costs in reversed(rounds)}.values())
         chosen = [self._strategies(costs) for costs in distinct[: min(most, _MOST_ROUNDS)]]
         self._recent.clear()
-        return StrategyRoutes(self.journeys, chosen)
+        return distinct_routes(self.journeys, chosen)
 
     def _strategies(self, costs: Floats) -> Strategies:
         for seen, strategies in self._recent:

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from aeq_transfer.arrays import Floats, Ints
-from aeq_transfer.network.timetable.bundle import Bundle, edge_flows, end_sums
+from aeq_transfer.arrays import Bools, Floats, Ints
+from aeq_transfer.network.timetable.bundle import Bundle, Lists, edge_flows, end_sums
 from aeq_transfer.network.timetable.search import Web
 from aeq_transfer.network.timetable.walks import Walks
 
@@ -37,10 +37,15 @@ class Strategies:
     """[routes] The access walk of each."""
     pair: Ints
 
+    def only(self, kept: Bools) -> "Strategies":
+        ends = self.bundle.ends
+        ends = Lists(ends.items[kept], np.append(0, np.cumsum(kept, dtype=np.int64))[ends.first])
+        return Strategies(self.bundle._replace(ends=ends), self.walk[kept], self.pair[kept])
+
 
 @dataclass(frozen=True)
 class StrategyRoutes:
-    """A `RouteSet`. Each round gives every connected pair one route."""
+    """A `RouteSet`. Each round gives a pair one route at most."""
 
     journeys: Journeys
     rounds: list[Strategies]
@@ -56,7 +61,7 @@ class StrategyRoutes:
     @cached_property
     def log_weight(self) -> Floats:
         """A pair's weights sum to 1: its strategies are variants of one plan, and earn no bonus for being several."""
-        return np.full(len(self.pair), -np.log(len(self.rounds)))
+        return -np.log(np.bincount(self.pair)[self.pair])
 
     def route_sums(self, arc_values: Floats) -> Floats:
         journeys, values = self.journeys, np.asarray(arc_values, dtype=float)
@@ -68,7 +73,8 @@ class StrategyRoutes:
         journeys = self.journeys
         access, egress = np.zeros(len(journeys.access.stops.items)), np.zeros(len(journeys.egress.stops.items))
         edges, headways = np.zeros(len(journeys.web.tail)), 0.0
-        parts = np.split(np.ascontiguousarray(route_flows, dtype=float), len(self.rounds))
+        stops = np.cumsum([len(own.pair) for own in self.rounds])
+        parts = np.split(np.ascontiguousarray(route_flows, dtype=float), stops[:-1])
         for own, flows in zip(self.rounds, parts, strict=True):
             on_edges, waited, at_seeds = edge_flows(own.bundle, flows)
             access += np.bincount(own.walk, flows, len(access))
@@ -78,3 +84,15 @@ class StrategyRoutes:
         on_arcs = journeys.access.arc_flows(access) + journeys.incidence.T @ edges + journeys.egress.arc_flows(egress)
         on_arcs[journeys.wait_arc] += headways
         return on_arcs
+
+
+def distinct_routes(journeys: Journeys, rounds: list[Strategies]) -> StrategyRoutes:
+    """Leave out the routes that repeat an earlier round's, which shows in equal sums of arbitrary arc values."""
+    if len(rounds) == 1:
+        return StrategyRoutes(journeys, rounds)
+    arbitrary = np.random.default_rng(0).random(journeys.incidence.shape[1])
+    # Costs do not change which pairs are connected, so all rounds list the same pairs.
+    sums = StrategyRoutes(journeys, rounds).route_sums(arbitrary).reshape(len(rounds), len(rounds[0].pair))
+    new = [~np.isclose(sums[:turn], sums[turn], rtol=1e-11).any(axis=0) for turn in range(len(rounds))]
+    kept = [own.only(fresh) for own, fresh in zip(rounds[1:], new[1:], strict=True) if fresh.any()]
+    return StrategyRoutes(journeys, [rounds[0], *kept])

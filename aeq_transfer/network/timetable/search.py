@@ -40,8 +40,8 @@ def web_of(nodes: int, tail: Ints, head: Ints, frequency: Floats | None = None) 
     entering = np.argsort(head, kind="stable")
     first = np.searchsorted(head[entering], np.arange(nodes + 1))
     # Unsigned indices spare the kernels a test for negative ones at every lookup.
-    tail, head, entering, first = (array.astype(np.uint32) for array in (tail, head, entering, first))
-    return Web(tail, head, np.zeros(0) if frequency is None else frequency, entering, first)
+    tail, head, *index = (array.astype(np.uint32) for array in (tail, head, entering, first))
+    return Web(tail, head, np.zeros(0) if frequency is None else frequency, *index)
 
 
 @kernel
@@ -126,5 +126,5 @@ def _pop(keys: Floats, items: Ints, size: int) -> int:
         keys[slot], items[slot] = keys[child], items[child]
         slot = child
     if slot < last:
-        _push(keys, items, np.int64(slot) - 1, keys[last], items[last])
+        _push(keys, items, int(slot - _ONE), keys[last], items[last])
     return size - 1

@@ -37,7 +37,7 @@ class Walks:
         on_edges, _, at_seeds = edge_flows(self.trees, walk_flows)
         crossed = self.seed_arc >= 0
         arcs, flows = np.append(self.edge_arc, self.seed_arc[crossed]), np.append(on_edges, at_seeds[crossed])
-        return np.bincount(arcs, flows, self.arcs)
+        return np.bincount(arcs, flows, self.arcs).astype(float)
 
 
 def access_walks(layout: Layout) -> Walks:
@@ -71,7 +71,7 @@ def _grow(layout: Layout, web: Web, edge_arc: Ints, seeds: Lists, seed_arc: Ints
     def tree(root: int) -> tuple[Ints, Ints]:
         own = slice(seeds.first[root], seeds.first[root + 1])
         labels = search(web, edge_time, 0.0, seeds.items[own], seed_time[own], limit)
-        ends = np.flatnonzero(labels.cost[:stops] <= limit).astype(np.uint32)
+        ends = np.flatnonzero(labels.cost[:stops] < limit).astype(np.uint32)
         return prune(web, labels, ends), ends
 
     blocks = in_blocks(lambda first, stop: [tree(root) for root in range(first, stop)], len(seeds.first) - 1)
