@@ -1,15 +1,21 @@
 """The outcome of one design: its equilibrium, at the best growth where growth is planned."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from aeq_transfer.arrays import Floats
+from aeq_transfer import progress
+from aeq_transfer.arrays import Floats, one_thread
+from aeq_transfer.design.growth import account, margins
+from aeq_transfer.design.growth.limits import Limits
+from aeq_transfer.design.growth.planner import TIGHT, Plan, plan_growth
 from aeq_transfer.equilibrium.conditions import Start
 from aeq_transfer.equilibrium.model import Model
 from aeq_transfer.equilibrium.sensitivity import Sensitivity
-from aeq_transfer.equilibrium.solution import Equilibrium
+from aeq_transfer.equilibrium.solution import Equilibrium, Weights
 from aeq_transfer.equilibrium.solver import solve
+from aeq_transfer.errors import InfeasibleError
+from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Problem
 from aeq_transfer.settings.design import Design
 
@@ -19,44 +25,90 @@ class Warm:
     """What one outcome can hand to the solve of a similar design."""
 
     start: Start
+    plan: Plan | None = None
 
 
 @dataclass(frozen=True)
 class Outcome:
     equilibrium: Equilibrium
+    plan: Plan | None = None
+    """None unless growth is planned."""
+    infeasible: str = ""
+    """Why the design cannot stand. Only no-build is ever returned so: it is then a baseline, and not an answer."""
 
     @property
     def warm(self) -> Warm:
-        return Warm(self.equilibrium.start)
+        return Warm(self.equilibrium.start, self.plan)
 
-    def capacity_gradient(self, objective: str) -> Floats:
+    @one_thread
+    def weights(self, objective: str) -> Weights:
+        """What a shift in flows does to the objective, through the growth that it allows as well."""
+        if self.plan is None:
+            return self.equilibrium.weights(objective)
+        return margins.margins(self.equilibrium, self.plan, objective).weights
+
+    @one_thread
+    def capacity_gradient(self, objective: str | Weights) -> Floats:
         """[N] What one more space at each open site does to the objective."""
-        return Sensitivity(self.equilibrium).gradient(objective).capacity
+        if self.plan is None:
+            return Sensitivity(self.equilibrium).gradient(objective).capacity
+        return margins.capacity_gradient(self.equilibrium, self.plan, objective)
 
 
 @dataclass(frozen=True)
 class Evaluator:
-    """Holds arrays only, so that it can be sent to other processes."""
+    """Holds arrays only, so that it can be sent to other processes. A call depends on its arguments alone."""
 
     model: Model
     options: Design
     planned: bool
     warm: Warm
     """That of no-build."""
+    today: Floats | None = None
+    """[resources] With planned growth, the flows of no-build with none."""
 
     def __call__(self, capacity: Floats, warm: Warm | None = None) -> Outcome:
-        return Outcome(solve(self.model, capacity, (warm or self.warm).start))
+        warm = warm or self.warm
+        if self.today is None:
+            return Outcome(solve(self.model, capacity, warm.start))
+        base = _without_growth(self.model, capacity, warm.start if warm.plan is None else warm.plan.base)
+        near = None if warm.plan is None else (warm.plan, warm.start)
+        return Outcome(*plan_growth(base, Limits.of(base, self.today, self.options), near))
 
 
 def prepare(problem: Problem) -> tuple[Evaluator, Outcome]:
     """The problem's evaluator, and the outcome of building nothing."""
-    no_build, settings = Outcome(problem.no_build), problem.settings
-    evaluator = Evaluator(
-        no_build.equilibrium.model, settings.design, settings.demand.growth == "planned", no_build.warm
-    )
-    return evaluator, no_build
+    today, options = problem.no_build, problem.settings.design
+    if problem.settings.demand.growth != "planned" or (not today.model.demand.grows and options.rationing == "price"):
+        return Evaluator(today.model, options, False, Warm(today.start)), Outcome(today)
+    progress.report("Planning growth", 0)
+    account.note_method(problem, problem.notes)
+    model = replace(today.model, price_sites=options.rationing == "price", price_destinations=False)
+    base = _without_growth(model, today.capacity, today.start)
+    evaluator = Evaluator(model, options, True, Warm(base.start), base.flows)
+    try:
+        no_build = evaluator(today.capacity)
+    except InfeasibleError as error:
+        problem.notes.warn(f"No-build is infeasible, so it is shown with no growth and with full sites priced. {error}")
+        no_build, evaluator = Outcome(today, infeasible=str(error)), replace(evaluator, today=today.flows)
+    welfare = no_build.equilibrium.welfare
+    no_build.equilibrium.model = replace(no_build.equilibrium.model, no_build=welfare)
+    progress.report("Planning growth", 1)
+    return replace(evaluator, model=replace(model, no_build=welfare), warm=no_build.warm), no_build
+
+
+def _without_growth(model: Model, capacity: Floats, start: Start) -> Equilibrium:
+    return solve(model, capacity, start, min(model.tolerance, TIGHT))
 
 
 def limits_table(problem: Problem, outcome: Outcome) -> pd.DataFrame | None:
-    """The sites, links and zones that limit planned growth."""
-    return None
+    """The sites, links and zones that limit planned growth. It raises for an outcome that breaks its limits."""
+    if outcome.infeasible:
+        raise InfeasibleError(outcome.infeasible)
+    return None if outcome.plan is None else account.binding_limits(problem, outcome.equilibrium, outcome.plan)
+
+
+def warn_of_growth(problem: Problem, outcome: Outcome, notes: Notes) -> None:
+    """What may mislead in an outcome of planned growth."""
+    if outcome.plan is not None and outcome.equilibrium.model.demand.grows:
+        account.warn_of_plan(problem, outcome.equilibrium, outcome.plan, notes)

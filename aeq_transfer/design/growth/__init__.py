@@ -1,0 +1,1 @@
+"""Planned growth: the most new trips that a design allows, by successive linear programming."""

@@ -1,0 +1,71 @@
+"""What a small change does to a measure once growth has been planned again.
+
+The zones that use part of their headroom shift until the binding limits hold again. Pricing those limits so that the
+measure is indifferent to the shift leaves a plain derivative at fixed growth. For new trips they are the LP's duals.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from aeq_transfer.arrays import Floats
+from aeq_transfer.design.growth.planner import TIGHT, Plan
+from aeq_transfer.design.growth.rows import matrix_of
+from aeq_transfer.equilibrium.sensitivity import Sensitivity
+from aeq_transfer.equilibrium.solution import Equilibrium, Weights
+from aeq_transfer.equilibrium.solver import solve
+
+MOST_REFINEMENTS = 8
+PRECISION = 1e-6
+
+
+@dataclass(frozen=True)
+class Margins:
+    weights: Weights
+    """The measure's own, less the prices."""
+    prices: Floats
+    """[resources] For one more person under each limit."""
+    growth: Floats
+    """[Z] For one more trip of headroom, where all is used."""
+    capacity: Floats
+    """[N] For one more space, with the limits held."""
+
+
+def margins(equilibrium: Equilibrium, plan: Plan, measure: str | Weights) -> Margins:
+    """The program's rows are loose, so exact derivatives correct the prices that they give."""
+    weights, direct = _with_growth(equilibrium, plan, measure)
+    sensitivity, prices = Sensitivity(equilibrium), np.zeros(equilibrium.model.resources)
+    rows = matrix_of({key: plan.rows[key] for key in plan.binding}, len(plan.growth))[:, plan.between]
+    for turn in range(1, MOST_REFINEMENTS + 1):
+        priced = replace(weights, resources=weights.resources - prices)
+        gradient = sensitivity.gradient(priced)
+        correction = np.linalg.lstsq(rows.T, (gradient.growth + direct)[plan.between])[0]
+        if turn == MOST_REFINEMENTS or np.abs(correction).sum() <= PRECISION * np.abs(prices).sum():
+            break
+        prices[plan.binding] += correction
+    return Margins(priced, prices, gradient.growth + direct, gradient.capacity)
+
+
+def capacity_gradient(equilibrium: Equilibrium, plan: Plan, measure: str | Weights) -> Floats:
+    """[N] One more space also moves limits: the site's own, and those that follow the design's load with no growth."""
+    model, found = equilibrium.model, margins(equilibrium, plan, measure)
+    gradient = found.capacity + found.prices[model.slices["sites"]] * model.sites.persons_per_space
+    if (moved := found.prices * plan.limits.own).any():
+        base = solve(model.with_growth(0 * plan.growth), equilibrium.capacity, plan.base, min(model.tolerance, TIGHT))
+        gradient += Sensitivity(base).gradient(Weights(moved)).capacity
+    return gradient
+
+
+def _with_growth(equilibrium: Equilibrium, plan: Plan, measure: str | Weights) -> tuple[Weights, Floats | float]:
+    """The measure's weights, and [Z] its direct dependence on growth, which only the rule of a half has."""
+    weights = equilibrium.weights(measure) if isinstance(measure, str) else measure
+    if measure != "user_benefit":
+        return weights, 0.0
+    before, loading = equilibrium.model.no_build or equilibrium.welfare, equilibrium.loading
+    half, direct = np.zeros((2, equilibrium.model.zones))
+    for part, trips, logsum in zip(loading.segments, before.new_trips, before.logsum, strict=True):
+        both = np.isfinite(logsum) & np.isfinite(part.logsum)
+        direct[both] += part.segment.share[both] * (logsum[both] - part.logsum[both]) / 2
+        half += (part.new_trips - trips) / 2
+    uncounted = loading.change(np.zeros(equilibrium.model.resources), growth=half / np.maximum(plan.worth, 1e-9))[0]
+    return replace(weights, costs=weights.costs + uncounted[equilibrium.guess.conditions.resource]), direct
