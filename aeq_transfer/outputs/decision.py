@@ -27,6 +27,12 @@ def objective(run: Run) -> str:
     return run.record["settings"]["design"]["objective"]
 
 
+def study_name(run: Run) -> str:
+    """A folder's name such as `porto_alegre` becomes a title. Any other name is the user's own spelling."""
+    name = run.record["study"]
+    return name.replace("_", " ").title() if name.replace("_", "").isalpha() and name.islower() else name
+
+
 def is_design(run: Run) -> bool:
     return run.record["command"] in ("design", "demo", "frontier") or "search" in run.tables
 
@@ -49,7 +55,7 @@ def headline(run: Run) -> str:
 
 def sentences(run: Run) -> list[str]:
     sites = site_list(run)
-    parts = [_cost(run, sites), _use(sites), _effect(run), _basis(run, sites)]
+    parts = [_cost(run, sites), _use(run, sites), _effect(run), _basis(run, sites)]
     return [part for part in parts if part]
 
 
@@ -109,7 +115,7 @@ def _cost(run: Run, sites: pd.DataFrame) -> str:
     return f"This {', '.join(works)}, and {price}." if works else f"This {price}."
 
 
-def _use(sites: pd.DataFrame) -> str:
+def _use(run: Run, sites: pd.DataFrame) -> str:
     in_use = sites[sites["is_open"]]
     if in_use.empty:
         return ""
@@ -120,7 +126,9 @@ def _use(sites: pd.DataFrame) -> str:
     else:
         where = f"the {len(in_use)} open sites"
         filling = f", {'all' if full == len(in_use) else full} of which fill{'s' * (full == 1)} up" if full else ""
-    return f"In the period modelled, {people} would change to transit at {where}{filling}."
+    start, end = (run.record["settings"]["transit"][key] for key in ("start", "end"))
+    when = f"Between {start} and {end}" if start and end else "In the period modelled"
+    return f"{when}, {people} would change to transit at {where}{filling}."
 
 
 def _effect(run: Run) -> str:

@@ -13,25 +13,29 @@ from aeq_transfer.outputs.site_list import site_list
 from aeq_transfer.schema.run import Run
 
 _MAIN_ROADS = "motorway|trunk|primary|secondary"
-_OSM_TYPES = {"residential", "tertiary", "unclassified", "living_street"}
 _RAIL_TYPES = [0, 1, 2, 12, *range(100, 200), *range(400, 500), *range(900, 1000)]
 _DETAIL = 1 / 8000
 """Bends smaller than this share of the map's width are left out, which keeps a city's page small."""
 _SMALL_NETWORK = 2000
-"""Up to this many links, all streets are drawn as boldly as a city's main roads."""
+"""Up to this many links, the whole network is in view, and drawn as boldly as a city's main roads."""
+_FEW_PATTERNS = 12
+_RAYS_PER_SITE = 15
+_PIXELS = 700
+"""About how wide a map first appears, for judging what would cover what."""
 
 
 @dataclass(frozen=True)
 class MapLayers:
     side_streets: gpd.GeoSeries
     main_streets: gpd.GeoSeries
-    transit: gpd.GeoDataFrame
-    """`line`, `boardings` and `is_rail`, which is also true of links that serve as the study's transit."""
-    rail_label: str
+    minor_transit: gpd.GeoSeries
+    """Bus lines, where there are many or there is rail too."""
+    main_transit: gpd.GeoSeries
+    main_transit_label: str
     catchments: gpd.GeoDataFrame
-    """With `label`, `colour` and `weight` (0 to 1); the thinnest of each site are left out."""
+    """The busiest of each site, with `colour` and `weight` (0 to 1)."""
     sites: gpd.GeoDataFrame
-    """As `site_list`, with `weight`."""
+    """As `site_list`, with `weight`, and a unit vector `side_x`, `side_y` towards free room for its number."""
     traffic: gpd.GeoDataFrame
     """Links whose car flow changes noticeably, with `colour` and `weight`."""
     zones: gpd.GeoDataFrame
@@ -48,27 +52,30 @@ def map_layers(run: Run) -> MapLayers | None:
     west, south, east, north = layers["links"].total_bounds
     crs = f"+proj=laea +lon_0={(west + east) / 2} +lat_0={(south + north) / 2} +datum=WGS84"
     layers = {name: layer.to_crs(crs) for name, layer in layers.items()}
-    links, lines, sites = layers["links"], layers["lines"], layers["sites"]
+    links, sites, rays = layers["links"], layers["sites"], _catchments(layers["catchments"])
     types = links["link_type"].fillna("").astype(str)
     is_street = (types != "centroid_connector") | (types == "centroid_connector").all()
-    is_main = types.str.match(_MAIN_ROADS) | (len(links) <= _SMALL_NETWORK)
-    bounds = _frame(pd.concat([links.geometry[is_street], sites.geometry[sites["is_open"]]]))
-    detail = _DETAIL * max(bounds[2] - bounds[0], bounds[3] - bounds[1])
+    is_small = len(links) <= _SMALL_NETWORK
+    is_main = types.str.match(_MAIN_ROADS) | is_small
+    # A city's network often reaches far into the country, which would leave its sites in a heap.
+    subject = links.geometry[is_street] if is_small or rays.empty else rays.geometry
+    bounds = _frame(pd.concat([subject, sites.geometry]))
+    span = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
     for name in ("links", "lines", "zones"):
-        layers[name].geometry = layers[name].geometry.simplify(detail, preserve_topology=name == "zones")
-    on_links = run.record["settings"]["transit"]["source"] == "links"
-    from_osm = run.record.get("osm", bool(_OSM_TYPES & set(types)))
+        layers[name].geometry = layers[name].geometry.simplify(_DETAIL * span, preserve_topology=name == "zones")
+    minor_transit, main_transit, main_transit_label = _transit(run, layers["lines"], links)
     return MapLayers(
         side_streets=links.geometry[is_street & ~is_main],
         main_streets=links.geometry[is_street & is_main],
-        transit=_transit_links(links) if on_links else lines.assign(is_rail=lines["route_type"].isin(_RAIL_TYPES)),
-        rail_label="Transit links" if on_links else "Rail, metro and tram",
-        catchments=_catchments(layers["catchments"], sites),
-        sites=sites.assign(weight=np.sqrt(_weight(sites["capacity"]))),
+        minor_transit=minor_transit,
+        main_transit=main_transit,
+        main_transit_label=main_transit_label,
+        catchments=rays,
+        sites=_with_sides(sites.assign(weight=np.sqrt(_weight(sites["capacity"]))), span),
         traffic=_traffic(links[is_street]),
         zones=_zones(layers["zones"]),
         bounds=bounds,
-        credit="Streets © OpenStreetMap contributors" if from_osm else "",
+        credit="Streets © OpenStreetMap contributors" if run.record.get("osm") else "",
     )
 
 
@@ -86,7 +93,7 @@ def _frame(shapes: gpd.GeoSeries) -> tuple[float, float, float, float]:
     west, south, east, north = shapes.total_bounds
     span = max(east - west, north - south, 100)
     # A network along one straight line still needs some room across it.
-    x, y = (max(0.04 * span, (0.4 * span - side) / 2) for side in (east - west, north - south))
+    x, y = (max(0.08 * span, (0.6 * span - side) / 2) for side in (east - west, north - south))
     return west - x, south - y, east + x, north + y
 
 
@@ -95,19 +102,33 @@ def _weight(values: pd.Series) -> pd.Series:
     return sizes / sizes.max() if sizes.any() else sizes
 
 
-def _transit_links(links: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    riders = links[["transit_ab", "transit_ba"]].sum(axis=1)
-    return links.assign(line="Link " + links["link_id"].astype(str), boardings=riders, is_rail=True)[riders > 0]
+def _transit(run: Run, lines: gpd.GeoDataFrame, links: gpd.GeoDataFrame) -> tuple[gpd.GeoSeries, gpd.GeoSeries, str]:
+    """The lines to draw thin, those to draw bold, and what to call the bold ones."""
+    if run.record["settings"]["transit"]["source"] == "links":
+        return lines.geometry, links.geometry[links[["transit_ab", "transit_ba"]].sum(axis=1) > 0], "Transit links"
+    is_rail = lines["route_type"].isin(_RAIL_TYPES)
+    if not is_rail.any() and len(lines) <= _FEW_PATTERNS:
+        return lines.geometry[is_rail], lines.geometry, "Transit lines"
+    return lines.geometry[~is_rail], lines.geometry[is_rail], "Rail, metro and tram"
 
 
-def _catchments(rays: gpd.GeoDataFrame, sites: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    largest = rays.groupby("site_id")["travellers"].transform("max")
-    rays = rays[(rays["travellers"] >= palette.NOTICEABLE * largest) & (largest > 0)]
-    return rays.assign(
-        label=rays["site_id"].map(sites.set_index("site_id")["label"]),
-        colour=rays["kind"].map(palette.KIND_COLOURS),
-        weight=_weight(rays["travellers"]),
-    )
+def _catchments(rays: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    rays = rays.sort_values("travellers").groupby("site_id").tail(_RAYS_PER_SITE)
+    return rays.assign(colour=rays["kind"].map(palette.KIND_COLOURS), weight=_weight(rays["travellers"]))
+
+
+def _with_sides(sites: gpd.GeoDataFrame, span: float) -> gpd.GeoDataFrame:
+    """Puts each number on the first side that is clear of other symbols and numbers, or else on the clearest."""
+    choices = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (0.8, 0.8), (-0.8, 0.8), (0.8, -0.8), (-0.8, -0.8)])
+    reach, clear = 22, 30  # pixels
+    places = shapely.get_coordinates(sites.geometry[sites["is_open"]].centroid.to_numpy()) * _PIXELS / span
+    taken, sides = places, np.zeros((len(sites), 2))
+    for site, place in enumerate(places):
+        others = np.delete(taken, site, axis=0)
+        room = np.linalg.norm((place + reach * choices)[:, None] - others, axis=2).min(axis=1, initial=clear)
+        sides[site] = choices[room.argmax()]
+        taken = np.vstack([taken, place + reach * sides[site]])
+    return sites.assign(side_x=sides[:, 0], side_y=sides[:, 1])
 
 
 def _noticeable(layer: gpd.GeoDataFrame, column: str) -> gpd.GeoDataFrame:

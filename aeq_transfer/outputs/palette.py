@@ -14,7 +14,7 @@ SKY = "#56b4e9"
 INK = "#1f2933"
 MUTED = "#5f6b76"
 TRANSIT = "#98a2ad"
-STREET = "#d9dde1"
+STREET = "#d3d8dd"
 
 BETTER = GREEN
 WORSE = VERMILION
@@ -22,8 +22,6 @@ SERIES = (BLUE, ORANGE, GREEN, VERMILION, PINK, SKY)
 
 KIND_COLOURS = {"park_ride": BLUE, "bike_ride": ORANGE, "kiss_ride": PINK}
 KIND_SHAPES = {"park_ride": "square", "bike_ride": "circle", "kiss_ride": "triangle"}
-LABEL_SIDES = {"park_ride": (1, 0), "bike_ride": (-1, 0), "kiss_ride": (0, 1)}
-"""Each kind is labelled on its own side, because a stop often has sites of several kinds."""
 
 ZONE_TINTS = {"Large gain": "#9fdac9", "Small gain": "#dff2ec", "Small loss": "#fbe9dc", "Large loss": "#f1c4a1"}
 """Tints of `BETTER` and `WORSE`, pale enough to lie under the streets."""

@@ -57,6 +57,7 @@ def test_its_tables_hold_the_runs_figures(text):
         "Car 5,590 5,200 58.6% 16 min −390",
         "2,000,000 1,795,000 431 +31 B1=150, P1=300",
         "P1 Distance driven 420 600 85 km 420 14, 25",
+        "Line Boardings Change Peak load Metro 2,100 +310 42% Bus 7 870 +45 –",
         "Site P1 300 300 4.25",
         "Change in CO2 −204 kg",
         "Demand +20% +47",

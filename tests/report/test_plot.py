@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 from pyproj import Geod
+from shapely.affinity import translate
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.outputs import palette
@@ -40,6 +41,14 @@ def test_map_distances_are_metres_on_the_ground():
     a, b = run.layers["sites"].set_index("site_id").geometry[["P1", "P2"]]
     drawn = map_layers(run).sites.set_index("site_id").geometry
     assert drawn["P1"].distance(drawn["P2"]) == pytest.approx(Geod(ellps="WGS84").inv(a.x, a.y, b.x, b.y)[2], rel=1e-4)
+
+
+def test_the_numbers_of_two_sites_side_by_side_go_on_their_outer_sides():
+    run = make_run()
+    sites = run.layers["sites"]
+    sites.loc[0, "geometry"] = translate(sites.geometry[1], xoff=0.0015)
+    drawn = map_layers(run).sites.set_index("site_id")
+    assert (drawn.side_x["P1"], drawn.side_x["B1"]) == (-1, 1)
 
 
 def test_a_name_is_never_read_as_an_equation():

@@ -14,7 +14,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.outputs import palette
-from aeq_transfer.outputs.decision import headline
+from aeq_transfer.outputs.decision import headline, study_name
 from aeq_transfer.outputs.map_layers import MapLayers, map_layers, strokes
 from aeq_transfer.outputs.wording import counted, number, percent
 from aeq_transfer.schema.modes import LABELS
@@ -37,7 +37,7 @@ def plot_run(run: Run, ax: Axes | None = None) -> Axes:
     key = [*_network(ax, layers), *_catchments(ax, layers), *_sites(ax, layers.sites)]
     ax.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
     ax.spines[:].set_color(palette.STREET)
-    title = textwrap.fill(f"{run.record['study']}: {headline(run)}", 75)
+    title = textwrap.fill(f"{study_name(run)}: {headline(run)}", 75)
     ax.set_title(title, loc="left", fontsize=11, fontweight="bold", color=palette.INK, parse_math=False)
     legend = ax.legend(
         handles=key, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, labelspacing=0.7
@@ -52,12 +52,11 @@ def plot_run(run: Run, ax: Axes | None = None) -> Axes:
 
 
 def _network(ax: Axes, layers: MapLayers) -> list[Line2D]:
-    transit = layers.transit
     groups = [
         ("", layers.side_streets, palette.STREET, 0.35),
         ("Streets", layers.main_streets, palette.STREET, 1.1),
-        ("Bus lines", transit.geometry[~transit["is_rail"]], palette.TRANSIT, 0.8),
-        (layers.rail_label, transit.geometry[transit["is_rail"]], palette.INK, 1.3),
+        ("Bus lines", layers.minor_transit, palette.TRANSIT, 0.5),
+        (layers.main_transit_label, layers.main_transit, palette.INK, 1.3),
     ]
     drawn = [
         ax.plot(*strokes(lines).T, color=colour, linewidth=width, label=label, zorder=1)[0]
@@ -97,12 +96,11 @@ def _sites(ax: Axes, sites: pd.DataFrame) -> list[Line2D]:
             "markeredgecolor": "white",
         }
         ax.plot(*site.geometry.xy, markersize=size, zorder=4 - site.weight, **look)
-        x, y = palette.LABEL_SIDES[site.kind]
         reach = size / 2 + 3 + 2.5 * len(str(site.number))
         ax.annotate(
             str(site.number),
             site.geometry.coords[0],
-            (x * reach, y * reach),
+            (site.side_x * reach, site.side_y * reach),
             textcoords="offset points",
             ha="center",
             va="center_baseline",

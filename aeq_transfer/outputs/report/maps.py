@@ -21,10 +21,10 @@ _PAGE_WIDTH = 880
 
 def maps(layers: MapLayers) -> dict[str, figure]:
     # Both maps draw on the same sources, so that the page holds the streets once.
-    streets = [(_joined(layers.side_streets), 0.6), (_joined(layers.main_streets), 1.8)]
+    streets = [(_joined(layers.side_streets), palette.STREET, 0.6), (_joined(layers.main_streets), palette.STREET, 1.8)]
+    transit = [(_joined(layers.minor_transit), palette.TRANSIT, 0.7), (_joined(layers.main_transit), palette.INK, 1.8)]
     sites = _blank_map(layers)
-    _streets(sites, streets)
-    _transit(sites, layers.transit)
+    _network(sites, streets + transit)
     _catchments(sites, layers.catchments)
     _unused_sites(sites, layers.sites[~layers.sites["is_open"]])
     _open_sites(sites, layers.sites[layers.sites["is_open"]], "sites")
@@ -32,7 +32,7 @@ def maps(layers: MapLayers) -> dict[str, figure]:
         return {"sites": sites}
     changes = _blank_map(layers)
     _zones(changes, layers.zones)
-    _streets(changes, streets)
+    _network(changes, streets)
     _traffic(changes, layers.traffic)
     _open_sites(changes, layers.sites[layers.sites["is_open"]].assign(weight=0), "small_sites")
     return {"sites": sites, "changes": changes}
@@ -57,7 +57,7 @@ def _blank_map(layers: MapLayers) -> figure:
         lod_threshold=None,
     )
     plot.toolbar.logo = None
-    plot.toolbar.styles = {"display": "var(--toolbar, flex)"}
+    plot.toolbar.styles = {"display": "var(--toolbar, flex)", "background": "none"}
     plot.grid.visible = False
     # Transit may run far beyond the streets, so the view fits an unseen frame and not all that is drawn.
     frame = plot.scatter([west, east], [south, north], alpha=0)
@@ -95,16 +95,9 @@ def _hover(plot: figure, glyph: Any, *columns: str) -> None:
     plot.add_tools(HoverTool(renderers=[glyph], tooltips=tooltips, line_policy="interp", limit=2, visible=False))
 
 
-def _streets(plot: figure, streets: list[tuple[ColumnDataSource, float]]) -> None:
-    for source, width in streets:
-        plot.line("x", "y", source=source, color=palette.STREET, line_width=width)
-
-
-def _transit(plot: figure, transit: gpd.GeoDataFrame) -> None:
-    for is_rail, colour, width in ((False, palette.TRANSIT, 1.0), (True, palette.INK, 2.0)):
-        plot.line(
-            "x", "y", source=_joined(transit.geometry[transit["is_rail"] == is_rail]), color=colour, line_width=width
-        )
+def _network(plot: figure, lines: list[tuple[ColumnDataSource, str, float]]) -> None:
+    for source, colour, width in lines:
+        plot.line("x", "y", source=source, color=colour, line_width=width)
 
 
 def _catchments(plot: figure, rays: gpd.GeoDataFrame) -> None:
@@ -149,7 +142,7 @@ def _unused_sites(plot: figure, sites: gpd.GeoDataFrame) -> None:
 def _open_sites(plot: figure, sites: gpd.GeoDataFrame, name: str) -> None:
     sites = sites.sort_values("weight", ascending=False)
     sizes = 11 + 14 * sites["weight"].to_numpy(float)
-    sides = np.array([palette.LABEL_SIDES[kind] for kind in sites["kind"]]).reshape(-1, 2)
+    sides = sites[["side_x", "side_y"]].to_numpy(float)
     figures = {
         "site": sites["label"],
         "kind": sites["kind"].map(LABELS),

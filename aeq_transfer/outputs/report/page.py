@@ -33,6 +33,7 @@ def report_html(run: Run) -> str:
         "is_design": decision.is_design(run),
         "goal": wording.measure(decision.objective(run)),
         "modes": tables.mode_rows(run),
+        "line_table": tables.line_table(run),
         "analyses": analyses.analysis_tables(run),
         "settings": settings_list(run.record["settings"]),
     }
@@ -43,6 +44,7 @@ def _essentials(run: Run) -> dict[str, Any]:
     sites = site_list(run)
     return {
         "run": run,
+        "study": decision.study_name(run),
         "headline": decision.headline(run),
         "sentences": decision.sentences(run),
         "figures": decision.figures(run),

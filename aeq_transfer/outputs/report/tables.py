@@ -1,4 +1,4 @@
-"""The tables that every report has: sites and modes."""
+"""The tables that come from the run itself: sites, modes and transit lines."""
 
 from dataclasses import dataclass, field
 
@@ -8,6 +8,8 @@ from aeq_transfer.outputs.decision import is_design, no_build, objective
 from aeq_transfer.outputs.wording import BLANK, heading, measure, number, percent, signed
 from aeq_transfer.schema.modes import LABELS, MODES
 from aeq_transfer.schema.run import Run
+
+_MOST_LINES = 8
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ def mode_rows(run: Run) -> list[ModeRow]:
     longest, total = max(map(abs, bars.values()), default=0) or 1, sum(trips.values()) or 1
     return [
         ModeRow(
-            label=LABELS[mode],
+            label="Transit, reached on foot" if mode == "transit" else LABELS[mode],
             trips=trips.get(mode, 0),
             share=trips.get(mode, 0) / total,
             before=before.get(mode, 0),
@@ -88,6 +90,26 @@ def mode_rows(run: Run) -> list[ModeRow]:
         )
         for mode, bar in bars.items()
     ]
+
+
+def line_table(run: Run) -> Table | None:
+    """The lines whose boardings change most, or else the busiest, each with all its stopping patterns."""
+    totals = {"boardings": "sum", "boardings_change": "sum", "peak_load": "max"}
+    lines = run.layers["lines"].groupby("line").agg(totals)
+    if lines.empty:
+        return None
+    compared = no_build(run) is not None
+    lines = lines.loc[lines["boardings_change" if compared else "boardings"].abs().nlargest(_MOST_LINES).index]
+    columns = [
+        Column("Line", list(lines.index), is_number=False),
+        Column("Boardings", [number(value, 0) for value in lines["boardings"]]),
+    ]
+    if compared:
+        columns.append(Column("Change", [signed(value, 0) for value in lines["boardings_change"]]))
+    if lines["peak_load"].notna().any():
+        note = "is riders over capacity on the line's fullest stretch. Above 100%, its vehicles could not carry them."
+        columns.append(Column("Peak load", [percent(load) for load in lines["peak_load"]], note=note))
+    return Table(columns)
 
 
 def _summed(title: str, values: pd.Series, decimals: int | None, note: str = "") -> Column:
