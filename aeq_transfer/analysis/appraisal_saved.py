@@ -1,0 +1,61 @@
+"""Taking up a saved run again: with new appraisal values, or to solve it once more."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from aeq_transfer.analysis.appraisal import appraise
+from aeq_transfer.analysis.compare import same_totals
+from aeq_transfer.errors import InputError, listed
+from aeq_transfer.inputs.spelling import plain_name
+from aeq_transfer.inputs.study_file import override, parse_settings, read_settings
+from aeq_transfer.schema.run import Run
+from aeq_transfer.settings import STUDY_FILE
+
+
+def reappraise(run: Run, folder: Path, overrides: Mapping[str, Any]) -> bool:
+    """Appraise by the run's values, then the study file's, then `overrides`. Says whether any value changed.
+
+    The value of time is taken only if the run had none: otherwise travellers' choices rest on it.
+    """
+    own = run.record["settings"]
+    values = {f"appraisal.{key}": value for key, value in own["appraisal"].items()}
+    if own["costs"]["value_of_time"] is None:
+        values["costs.value_of_time"] = None
+    if fixed := [key for key in overrides if plain_name(key) not in values and not plain_name(key).startswith("appr")]:
+        raise InputError(
+            f"--set {listed(fixed)} would change the run itself. Only appraisal values can be set here: "
+            "give the others to `evaluate` or `design`."
+        )
+    if (folder / STUDY_FILE).is_file():
+        today = read_settings(folder).model_dump()
+        stated = {key: today[key.partition(".")[0]][key.partition(".")[2]] for key in values}
+        values |= {key: value for key, value in stated.items() if value is not None}
+    chosen = override(parse_settings(values, "The run's settings"), overrides)
+    costs = own["costs"] | {"value_of_time": own["costs"]["value_of_time"] or chosen.costs.value_of_time}
+    run.record["settings"] = own | {"appraisal": chosen.appraisal.model_dump(), "costs": costs}
+    run.tables["appraisal"] = appraise(run)
+    return bool(run.record["settings"] != own)
+
+
+def settings_of(run: Run) -> dict[str, Any]:
+    """Overrides that put every setting back to what the run had, whatever the study file says now."""
+    tables = {name: table for name, table in run.record["settings"].items() if isinstance(table, Mapping)}
+    return {f"{name}.{key}": value for name, table in tables.items() for key, value in table.items()}
+
+
+def capacities_of_run(run: Run) -> dict[str, float]:
+    """The sizes that differ from no-build."""
+    sites = run.layers["sites"]
+    changed = sites[sites["capacity"] != sites["existing_capacity"]]
+    return dict(zip(changed["site_id"], changed["capacity"], strict=True))
+
+
+def refuse_changed_inputs(saved: Run, again: Run, name: str) -> None:
+    if not (
+        same_totals(saved.summary, again.summary) and saved.summary["sites"].keys() == again.summary["sites"].keys()
+    ):
+        raise InputError(
+            f"The study no longer gives the figures of run '{name}': its input files have changed since. "
+            "Make the run again, or give its sizes with --capacity."
+        )

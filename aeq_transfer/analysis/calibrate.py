@@ -1,0 +1,117 @@
+"""Mode constants from observed shares, and site constants from counts, on today's sites.
+
+Generated routes depend on the constants. So each fit is checked on a study built afresh from the rounded values, as
+`evaluate` will build it from the file, and fitted again there if it misses.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from aeq_transfer import progress
+from aeq_transfer.analysis.calibrate_fit import Fit, fit_constants
+from aeq_transfer.analysis.calibrate_notes import explain, fit_table, worst_miss
+from aeq_transfer.analysis.calibrate_targets import Targets, find_targets
+from aeq_transfer.arrays import Floats
+from aeq_transfer.equilibrium.conditions import Start
+from aeq_transfer.equilibrium.solution import Equilibrium
+from aeq_transfer.equilibrium.solver import solve
+from aeq_transfer.errors import InputError
+from aeq_transfer.inputs.study_file import override
+from aeq_transfer.notes import Notes
+from aeq_transfer.problem.build import Outline, with_routes
+from aeq_transfer.problem.charges import build_sites, mode_charges
+from aeq_transfer.results.summary import warn_of_lost_trips
+
+MOST_ROUNDS = 4
+DECIMALS = 3
+STEP = "Calibrating"
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    fit: pd.DataFrame
+    """A row for each mode in use and each counted site: see `fit_table`."""
+    modes: dict[str, float]
+    """The constants that were fitted, by mode and by `site_id`."""
+    sites: dict[str, float]
+    overrides: dict[str, Any]
+    """The settings that give the calibrated study."""
+    warnings: list[str]
+
+
+def calibrate(study: Outline, shares: Mapping[str, float] | None = None) -> Calibrated:
+    """`shares` replace those of `[calibration]`. Nothing is written."""
+    observed = override(study.settings, {"calibration.shares": dict(shares)}) if shares else study.settings
+    notes = Notes()
+    targets = find_targets(study, {str(mode): share for mode, share in observed.calibration.shares.items()}, notes)
+    progress.report(STEP, 0)
+    before = latest = _today(study, None)
+    if not sum(before.trips.values()):
+        raise InputError("The study has no trips to calibrate. Set demand.existing or demand.gravity.")
+    rounds: list[tuple[float, Outline, pd.DataFrame]] = []
+    current = study
+    while len(rounds) < MOST_ROUNDS and not (rounds and rounds[-1][0] <= 0.1):
+        progress.report(STEP, (1 + len(rounds)) / (1 + MOST_ROUNDS))
+        fit = fit_constants(latest, targets)
+        current = _with_constants(study, *_settle(study, current, fit, targets), targets)
+        latest = _today(current, fit.equilibrium.start)
+        table = fit_table(study, current, before, latest, targets)
+        rounds.append((worst_miss(latest, targets), current, table))
+    progress.report(STEP, 1)
+    miss, best, table = min(rounds, key=lambda entry: entry[0])
+    warn_of_lost_trips(latest, notes)
+    explain(study, table, targets, miss, notes)
+    settings, changed = best.settings, table[table["fitted"]]
+    modes, sites = (changed[changed["kind"] == kind].set_index("id")["constant"].to_dict() for kind in ("mode", "site"))
+    overrides = {"choice.constants": dict(settings.choice.constants), "sites.constants": settings.sites.constants}
+    if shares:
+        overrides["calibration.shares"] = dict(observed.calibration.shares)
+    warnings = [*study.notes.of_kind("warning"), *notes.of_kind("warning")]
+    return Calibrated(table, modes, sites, {key: value for key, value in overrides.items() if value}, warnings)
+
+
+def _today(study: Outline, start: Start | None) -> Equilibrium:
+    """No-build. Until blank thresholds are fitted the model uses half their headroom, just as it will once they are."""
+    with progress.listening(None):
+        problem = with_routes(study)
+    model = replace(problem.model, tolerance=min(problem.model.tolerance, 1e-6))
+    return solve(model, problem.today, start or problem.start)
+
+
+def _settle(study: Outline, current: Outline, fit: Fit, targets: Targets) -> tuple[dict[str, float], Floats]:
+    """The mode and site constants after a fit. Where many give the same flows, those nearest the study's own."""
+    model, prices = study.model, fit.equilibrium.site_prices
+    given = {str(mode): minutes for mode, minutes in study.settings.choice.constants.items()}
+    modes = {str(mode): minutes for mode, minutes in current.settings.choice.constants.items()}
+    modes |= {mode: modes.get(mode, 0) + added for mode, added in fit.modes.items()}
+    # Each counted site's change from the study's own constant, were no shadow price needed to hold it to its count.
+    change = current.model.sites.cost - model.sites.cost + fit.sites
+    change[targets.sites] += prices[targets.sites]
+    for kind in targets.uncounted.keys() & targets.shares.keys():
+        own = targets.sites[model.sites.mode[targets.sites] == model.modes.index(kind)]
+        common = 0.0
+        if len(others := targets.uncounted[kind]):
+            if kind in targets.fitted and (price := prices[others].min()):
+                common = min(modes[kind] + price, given.get(kind, 0)) - modes[kind]
+        elif len(telling := np.setdiff1d(own, targets.full)):
+            common = float(change[telling].mean())
+        if common:
+            modes[kind] = modes.get(kind, 0) + common
+            change[own] -= common
+    change[list(targets.full)] = np.minimum(change[list(targets.full)], 0)
+    rounded = {mode: k if k == given.get(mode) else round(float(k), DECIMALS) + 0.0 for mode, k in modes.items()}
+    return rounded, change[targets.sites]
+
+
+def _with_constants(study: Outline, modes: dict[str, float], changes: Floats, targets: Targets) -> Outline:
+    inputs, network, constants = study.inputs, study.network, dict(study.settings.sites.constants)
+    for site, change in zip(inputs.sites.iloc[targets.sites].itertuples(), changes.tolist(), strict=True):
+        constants[site.site_id] = round(constants.get(site.site_id, site.constant) + change, DECIMALS) + 0.0
+    settings = override(study.settings, {"choice.constants": modes, "sites.constants": constants})
+    sites = build_sites(inputs, settings, network.modes, network.legs)
+    model = replace(study.model, sites=sites, mode_cost=mode_charges(inputs, settings, network.modes)[0])
+    return replace(study, settings=settings, model=model)

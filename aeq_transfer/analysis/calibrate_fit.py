@@ -1,0 +1,133 @@
+"""Newton's method on the constants, with the route sets held and the equilibrium's exact derivatives.
+
+There is one unknown for each fitted mode and then each counted site: minutes added to a group of resources. A kind of
+site's group is its uncounted sites, so that no two groups overlap. Misses are logarithms of ratios, in which logit is
+nearly linear.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from aeq_transfer.analysis.calibrate_reach import counted_persons, refuse_unreachable
+from aeq_transfer.analysis.calibrate_targets import SHARES, Targets
+from aeq_transfer.arrays import Floats, one_thread
+from aeq_transfer.equilibrium.sensitivity import Sensitivity
+from aeq_transfer.equilibrium.solution import Equilibrium
+from aeq_transfer.equilibrium.solver import solve
+from aeq_transfer.errors import ConvergenceError, InfeasibleError, listed
+
+TOLERANCE = 2e-5
+MOST_STEPS = 40
+LONGEST_STEP = 3.0
+"""Minutes times the mode scale."""
+TINY = 1e-250
+
+
+@dataclass(frozen=True)
+class Fit:
+    equilibrium: Equilibrium
+    modes: dict[str, float]
+    """Minutes to add to the fitted modes' constants."""
+    sites: Floats
+    """[N] Minutes to add to the sites'."""
+
+
+@one_thread
+def fit_constants(today: Equilibrium, targets: Targets) -> Fit:
+    groups = _Groups(today, targets)
+    total_moves = any(part.elastic.any() for part in today.loading.segments)
+    if not total_moves:
+        refuse_unreachable(today, targets)
+    groups.refuse_unused()
+    minutes, fitted = np.zeros(len(groups.names)), today
+    for _ in range(MOST_STEPS):
+        if groups.worst(fitted) <= TOLERANCE or (better := groups.improve(minutes, fitted)) is None:
+            break
+        minutes, fitted = better
+    if groups.worst(fitted) > 10 * TOLERANCE:
+        refuse_unreachable(today, targets)
+        missed = np.array(groups.names)[np.abs(groups.misses(fitted.flows)) > groups.worst(fitted) / 10]
+        raise InfeasibleError(
+            f"No constants were found that fit {listed(missed)}. Check that {SHARES} and `observed_use` agree with "
+            "each other and with the demand, and that enough trips have the mode `any` and can reach those sites."
+        )
+    return groups.as_constants(minutes, fitted)
+
+
+class _Groups:
+    def __init__(self, today: Equilibrium, targets: Targets) -> None:
+        self.today, self.targets, self.model = today, targets, today.model
+        model, modes = self.model, targets.fitted
+        self.names = [*modes, *(f"site {model.sites.ids[site]}" for site in targets.sites)]
+        own = [targets.uncounted.get(mode, [model.slices["modes"].start + model.modes.index(mode)]) for mode in modes]
+        self.members = [np.asarray(group) for group in (*own, *targets.sites[:, None])]
+        self.shares = np.array([targets.shares[mode] for mode in modes] + [0.0] * len(targets.sites))
+        self.persons = np.append([-counted_persons(today, targets, mode) for mode in modes], targets.persons)
+
+    def refuse_unused(self) -> None:
+        if unused := [name for name, group in zip(self.names, self.members, strict=True) if self._unused(group)]:
+            raise InfeasibleError(
+                f"No trip has a usable path by {listed(unused)}, so no constant can fit it. Check where sites join the "
+                "network, car and bike availability, costs.max_walk and costs.max_ride, or remove that observation."
+            )
+
+    def _unused(self, group: np.ndarray) -> bool:
+        return bool(self.today.flows[group].sum() <= TINY)
+
+    def misses(self, flows: Floats) -> Floats:
+        """A share's miss is taken against that of all the trips in no group, which makes it a ratio of odds."""
+        total = flows[self.model.slices["modes"]].sum()
+        found, wanted = np.array([flows[group].sum() for group in self.members]), self.shares * total + self.persons
+        found, wanted = (np.maximum(np.append(part, total - part.sum()), TINY) for part in (found, wanted))
+        misses = np.log(found) - np.log(wanted)
+        return misses[:-1] - (self.shares > 0) * misses[-1]
+
+    def worst(self, equilibrium: Equilibrium) -> float:
+        return float(np.abs(self.misses(equilibrium.flows)).max(initial=0))
+
+    def improve(self, minutes: Floats, now: Equilibrium) -> tuple[Floats, Equilibrium] | None:
+        misses = self.misses(now.flows)
+        step = np.linalg.lstsq(self._slopes(now, misses), -misses)[0]
+        step /= max(1, np.abs(step).max() * self.model.scales.mode / LONGEST_STEP)
+        for length in 0.5 ** np.arange(8):
+            with suppress(ConvergenceError, InfeasibleError):
+                trial = self._solve(minutes + length * step, now)
+                if np.linalg.norm(self.misses(trial.flows)) <= np.linalg.norm(misses) + TOLERANCE / 10:
+                    return minutes + length * step, trial
+        return None
+
+    def _slopes(self, now: Equilibrium, misses: Floats) -> Floats:
+        sensitivity, scale = Sensitivity(now, tolerance=1e-3), self.model.scales.mode
+        small, slopes = 1e-5 / self.model.scales.route, np.zeros((len(misses), len(misses)))
+        for number, unit in enumerate(np.eye(len(misses))):
+            if price := now.start.prices[self.members[number]].min():
+                # At a full site a constant only displaces the shadow price. It must use that up to have any effect.
+                surplus = misses[number]
+                slopes[number, number] = -surplus / (price + surplus / scale) if surplus > TOLERANCE else -scale
+            else:
+                moved = now.flows + small * sensitivity.response(costs=self._costs(unit))
+                slopes[:, number] = (self.misses(moved) - misses) / small
+        return slopes
+
+    def _costs(self, minutes: Floats) -> Floats:
+        costs = np.zeros(self.model.resources)
+        for group, added in zip(self.members, minutes, strict=True):
+            costs[group] = added
+        return costs
+
+    def _solve(self, minutes: Floats, near: Equilibrium) -> Equilibrium:
+        model, costs = self.model, self._costs(minutes)
+        sites = replace(model.sites, cost=model.sites.cost + costs[model.slices["sites"]])
+        moved = replace(model, sites=sites, mode_cost=model.mode_cost + costs[model.slices["modes"], None])
+        return solve(moved, near.capacity, near.start)
+
+    def as_constants(self, minutes: Floats, fitted: Equilibrium) -> Fit:
+        """What was added to a kind's uncounted sites goes to its mode, so the counted ones need that much less."""
+        model, targets = self.model, self.targets
+        modes = dict(zip(targets.fitted, minutes.tolist(), strict=False))
+        sites = np.zeros(len(model.sites.ids))
+        by_kind = [modes.get(model.modes[kind], 0) for kind in model.sites.mode[targets.sites]]
+        sites[targets.sites] = minutes[len(modes) :] - by_kind
+        return Fit(fitted, modes, sites)

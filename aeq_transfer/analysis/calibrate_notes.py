@@ -1,0 +1,111 @@
+"""How well a calibration fits, and what it could not settle."""
+
+import numpy as np
+import pandas as pd
+
+from aeq_transfer.analysis.calibrate_targets import SHARES, Targets
+from aeq_transfer.equilibrium.solution import Equilibrium
+from aeq_transfer.errors import listed
+from aeq_transfer.notes import Notes
+from aeq_transfer.problem.build import Outline
+from aeq_transfer.schema.modes import SITE_KINDS
+
+SHARE_MISS, COUNT_MISS, VEHICLE_MISS = 0.001, 0.01, 0.1
+"""What is promised: a share within 0.1 points, and a count within 1% or a tenth of a vehicle."""
+NOTABLE = 0.2
+"""Minutes times the mode scale that change the odds of a choice by about a fifth."""
+
+_COLUMNS = ["kind", "id", "observed", "before", "after", "constant_before", "constant", "fitted", "remark"]
+
+
+def worst_miss(found: Equilibrium, targets: Targets) -> float:
+    """As a multiple of what is promised."""
+    total, vehicle = sum(found.trips.values()), found.model.sites.persons_per_space[targets.sites]
+    shares = [abs(found.trips[mode] / total - targets.shares[mode]) / SHARE_MISS for mode in targets.fitted]
+    allowed = np.maximum(COUNT_MISS * targets.persons, VEHICLE_MISS * vehicle)
+    return float(max([sum(shares), *np.abs(found.travellers[targets.sites] - targets.persons) / allowed]))
+
+
+def fit_table(
+    study: Outline, fitted: Outline, before: Equilibrium, after: Equilibrium, targets: Targets
+) -> pd.DataFrame:
+    """`observed`, `before` and `after` are shares for a mode and vehicles for a site. Constants are minutes."""
+    rows = []
+    for mode in after.loading.modes:
+        shares = [found.trips[mode] / sum(found.trips.values()) for found in (before, after)]
+        old, new = (
+            {str(m): k for m, k in one.settings.choice.constants.items()}.get(mode, 0) for one in (study, fitted)
+        )
+        is_fitted = mode in targets.fitted or new != old
+        observed = targets.shares.get(mode, np.nan)
+        rows.append(["mode", mode, observed, *shares, old, new, is_fitted, _mode_remark(mode, new, after, targets)])
+    for position, site in zip(targets.sites, study.inputs.sites.iloc[targets.sites].itertuples(), strict=True):
+        old, new = (one.settings.sites.constants.get(site.site_id, site.constant) for one in (study, fitted))
+        remark = _bound(new + after.site_prices[position]) if position in targets.full else ""
+        uses = before.use[position], after.use[position]
+        is_fitted = position not in targets.full or new != old
+        rows.append(["site", site.site_id, site.observed_use, *uses, old, new, is_fitted, remark])
+    return pd.DataFrame(rows, columns=_COLUMNS).astype({"constant_before": float, "constant": float})
+
+
+def _bound(minutes: float) -> str:
+    return f"full: any constant up to {minutes:z.2f} fits"
+
+
+def _mode_remark(mode: str, constant: float, after: Equilibrium, targets: Targets) -> str:
+    if mode == targets.reference:
+        return "reference: constant kept"
+    if mode not in targets.shares:
+        return "no share given: constant kept"
+    if mode not in targets.fitted:
+        return "share follows from the counts"
+    price = after.site_prices[targets.uncounted[mode]].min() if mode in targets.uncounted else 0
+    return _bound(constant + price) if price else ""
+
+
+def explain(study: Outline, table: pd.DataFrame, targets: Targets, miss: float, notes: Notes) -> None:
+    table = table.assign(change=table["constant"] - table["constant_before"])
+    modes, sites = (table[table["kind"] == kind].set_index("id") for kind in ("mode", "site"))
+    if miss > 1:
+        notes.warn(
+            "The fit is looser than 0.1 points or 1% of a count, because the routes change with the constants. "
+            "Raise choice.routes and calibrate again."
+        )
+    if study.settings.demand.growth == "planned":
+        notes.warn(
+            "Growth is planned, so the fit is to existing trips alone. A run adds new trips, and its shares differ."
+        )
+    if targets.full:
+        notes.warn(
+            f"Site {listed(study.model.sites.ids[site] for site in targets.full)} is full, so its count shows only "
+            "that demand is at least that large. Enlarging it may draw more people than the model says."
+        )
+    for kind in targets.uncounted.keys() & targets.shares.keys() - set(targets.fitted):
+        if abs(modes.at[kind, "after"] - modes.at[kind, "observed"]) > SHARE_MISS:
+            notes.warn(
+                f"The counts give {kind} {modes.at[kind, 'after']:.2%} of trips, and {SHARES} "
+                f"{modes.at[kind, 'observed']:.2%}. The counts were fitted. Check both, and add any missing sites."
+            )
+    _warn_of_candidates(study, modes, sites, targets, notes)
+
+
+def _warn_of_candidates(
+    study: Outline, modes: pd.DataFrame, sites: pd.DataFrame, targets: Targets, notes: Notes
+) -> None:
+    """A new site has only its mode's constant, so that is what a forecast rests on."""
+    table, notable = study.inputs.sites, NOTABLE / study.model.scales.mode
+    unseen = [kind for kind in study.model.modes if kind in SITE_KINDS and kind not in targets.uncounted]
+    if unseen := [kind for kind in unseen if (table["kind"] == kind).any()]:
+        moved = modes["change"].get("transit", 0)
+        notes.warn(
+            f"No {listed(unseen)} site is open today, so that mode's constant is still an assumption."
+            + (f" Transit's moved by {moved:+.1f} minutes: consider doing the same." if abs(moved) > notable else "")
+        )
+    for kind in sorted(targets.uncounted.keys() - targets.shares.keys()):
+        own = table[table["kind"] == kind]
+        moved = sites["change"][sites.index.isin(own["site_id"])].mean()
+        if abs(moved) > notable and (own["existing_capacity"] == 0).any():
+            notes.warn(
+                f"The counted {kind} sites needed {moved:+.1f} minutes on average, which new sites do not inherit. "
+                f"To pass it on, add it to choice.constants.{kind} and calibrate again."
+            )

@@ -1,0 +1,122 @@
+"""From observed shares and counts to targets, each with one constant of its own to fit.
+
+Not every observation can have one. Shares add up to one, so some mode must keep its constant; and where every open
+site of a kind is counted, the counts already say what that mode's share is.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from aeq_transfer.arrays import Floats, Ints
+from aeq_transfer.errors import listed
+from aeq_transfer.notes import Notes
+from aeq_transfer.problem.build import Outline
+from aeq_transfer.problem.demand import numbers
+from aeq_transfer.schema.modes import SITE_KINDS
+
+ROUNDING = 0.011
+"""How far from 1 rounded shares may add up."""
+EMPTY = 0.1
+"""Vehicles that stand for a count of 0, which no finite constant gives."""
+SHARES = "calibration.shares"
+
+
+@dataclass(frozen=True)
+class Targets:
+    shares: dict[str, float]
+    """As observed, for modes that can be used today."""
+    fitted: tuple[str, ...]
+    """The modes among them whose share is met by a constant."""
+    reference: str | None
+    """The mode that keeps its constant although its share is given."""
+    sites: Ints
+    """[counted] Positions of the counted sites."""
+    persons: Floats
+    """[counted] Travellers wanted at each."""
+    full: tuple[int, ...]
+    """Positions of the sites that were counted full."""
+    uncounted: dict[str, Ints]
+    """For each kind of site in use today, the open sites with no count."""
+
+
+def find_targets(study: Outline, shares: Mapping[str, float], notes: Notes) -> Targets:
+    model = study.model
+    room, observed = model.sites.room(study.today), numbers(study.inputs.sites, "observed_use")
+    counted = _counted(study, room, observed, notes)
+    wanted = np.where(observed > 0, observed, EMPTY) * model.sites.persons_per_space
+    full = tuple(site for site in counted.tolist() if wanted[site] >= room[site] * (1 - 1e-4))
+    uncounted = {
+        kind: np.setdiff1d(own, counted)
+        for position, kind in enumerate(model.modes)
+        if len(own := np.flatnonzero((model.sites.mode == position) & (room > 0)))
+    }
+    in_use = [mode for mode in model.modes if mode in uncounted or mode not in SITE_KINDS]
+    if not shares and np.isnan(observed).all():
+        notes.fault(f"There is nothing to fit. Set {SHARES} or --share, or give existing sites an `observed_use`.")
+    given = _usable(shares, model.modes, in_use, notes)
+    adjustable = [mode for mode in in_use if mode not in uncounted or len(uncounted[mode])]
+    given = _within_one(given, in_use, notes)
+    notes.raise_faults()
+    fitted, reference = [mode for mode in adjustable if mode in given], None
+    if fitted and fitted == adjustable:
+        reference = "car" if "car" in fitted else max(fitted, key=given.__getitem__)
+        fitted.remove(reference)
+    return Targets(given, tuple(fitted), reference, counted, np.minimum(wanted, room)[counted], full, uncounted)
+
+
+def _counted(study: Outline, room: Floats, observed: Floats, notes: Notes) -> Ints:
+    sites = study.model.sites
+    ids = np.array(sites.ids, object)
+    if (shut := (observed > 0) & (room == 0)).any():
+        notes.fault(
+            f"Site {listed(ids[shut])} has an `observed_use`, but nobody can use it today. Give it an "
+            "`existing_capacity` above its `occupied` spaces and list its kind in choice.modes, or clear the count."
+        )
+    counted = ~np.isnan(observed) & (room > 0)
+    if (over := counted & (observed * sites.persons_per_space > room * (1 + 1e-4))).any():
+        notes.warn(
+            f"Site {listed(ids[over])} has more `observed_use` than free spaces, and is taken to be full. "
+            "If people park beside it or spaces turn over in the period, raise its `existing_capacity`."
+        )
+    if (empty := counted & (observed == 0)).any():
+        notes.warn(
+            f"Site {listed(ids[empty])} has an `observed_use` of 0, which no constant gives, so it is fitted to "
+            f"{EMPTY:g} vehicles. If it was not counted, leave the cell blank."
+        )
+    return np.flatnonzero(counted)
+
+
+def _usable(shares: Mapping[str, float], modes: tuple[str, ...], in_use: list[str], notes: Notes) -> dict[str, float]:
+    for mode, share in shares.items():
+        if share > 0 and mode not in modes:
+            notes.fault(f"{SHARES} has {mode}, which is not on offer. Add it to choice.modes, or remove its share.")
+        elif share > 0 and mode not in in_use:
+            notes.fault(
+                f"{SHARES} has {mode}, but no such site is open today. Give the sites that exist an "
+                "`existing_capacity`, or add that share to transit's."
+            )
+        elif share == 0 and mode in in_use:
+            notes.fault(
+                f"{SHARES} gives {mode} a share of 0, which no constant gives. State a small one, or remove the "
+                "mode from choice.modes."
+            )
+    return {mode: shares[mode] for mode in in_use if shares.get(mode)}
+
+
+def _within_one(shares: dict[str, float], in_use: list[str], notes: Notes) -> dict[str, float]:
+    total, others = sum(shares.values()), [mode for mode in in_use if mode not in shares]
+    adds_up = f"The shares of {listed(shares)} add up to {100 * total:.4g}%"
+    if shares and not others and abs(total - 1) <= ROUNDING:
+        if abs(total - 1) > 1e-6:
+            notes.warn(f"{adds_up}, and are scaled to 100%.")
+        return {mode: share / total for mode, share in shares.items()}
+    if shares and not others:
+        notes.fault(f"{adds_up}, but no other mode is in use. Correct {SHARES}, or add the missing choice.modes.")
+    elif total > 1 - 1e-9:
+        notes.fault(
+            f"{adds_up}, which leaves nothing for {listed(others)}. In {SHARES}, state the share of every mode, "
+            "or leave out the largest, which then has what remains."
+        )
+    return shares

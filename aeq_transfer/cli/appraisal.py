@@ -1,0 +1,133 @@
+"""`calibrate`, `appraise`, `compare` and `stress`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from aeq_transfer.cli import common
+from aeq_transfer.errors import InputError, listed
+
+if TYPE_CHECKING:
+    from aeq_transfer.schema.run import Run
+
+Shares = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--share", metavar="MODE=SHARE", help="An observed share, as car=0.45 or car=45%. Replaces the file's."
+    ),
+]
+
+
+def register(app: typer.Typer) -> None:
+    for command in (calibrate, appraise, compare, stress):
+        app.command()(command)
+
+
+def calibrate(study: common.StudyFolder, share: Shares = None, no_save: common.NoSave = False) -> None:
+    """Fit mode constants to observed shares and site constants to counts, and write them into transfer.toml."""
+    from aeq_transfer.analysis.appraisal_text import fit_text
+    from aeq_transfer.analysis.calibrate import calibrate
+    from aeq_transfer.analysis.calibrate_file import write_constants
+    from aeq_transfer.inputs.read import study_folder
+
+    shares = dict(map(_share, share or []))
+    calibrated = calibrate(common.open_study(study, None)._outline, shares)
+    common.warn(calibrated.warnings)
+    typer.echo(fit_text(calibrated.fit))
+    if not no_save:
+        typer.echo(f"\nWritten to {write_constants(study_folder(study), calibrated)}")
+
+
+def _share(option: str) -> tuple[str, float]:
+    mode, _, share = (part.strip() for part in option.partition("="))
+    try:
+        return mode, round(float(share[:-1]) / 100, 12) if share.endswith("%") else float(share)
+    except ValueError:
+        raise InputError(f"--share {option}: write MODE=SHARE, as in --share car=0.45 or --share car=45%.") from None
+
+
+def appraise(
+    study: common.StudyFolder,
+    name: Annotated[str, typer.Option(metavar="RUN", help="Name of the saved run.")] = "design",
+    overrides: common.Overrides = None,
+    no_save: common.NoSave = False,
+) -> None:
+    """Print a saved run's costs and benefits by today's [appraisal] values, and store them with it."""
+    from aeq_transfer.analysis.appraisal_saved import reappraise
+    from aeq_transfer.analysis.appraisal_text import appraisal_text
+    from aeq_transfer.inputs.read import study_folder
+    from aeq_transfer.outputs.storage import load_run
+
+    folder = study_folder(study)
+    run = load_run(folder, name)
+    changed = reappraise(run, folder, common.overrides_of(overrides))
+    common.warn(note.text for note in run.notes if note.kind == "warning")
+    typer.echo(appraisal_text(run))
+    if changed and not no_save:
+        _save_again(run, folder, name)
+
+
+def compare(
+    study: common.StudyFolder,
+    names: Annotated[list[str] | None, typer.Argument(metavar="[RUN]...", help="By default, all saved runs.")] = None,
+) -> None:
+    """Set saved runs side by side, and warn where their settings differ."""
+    from aeq_transfer.analysis.appraisal_text import comparison_text
+    from aeq_transfer.analysis.compare import compare
+    from aeq_transfer.inputs.read import study_folder
+    from aeq_transfer.outputs.storage import check_name, list_runs, load_run
+
+    folder = study_folder(study)
+    table, warnings = compare({check_name(name): load_run(folder, name) for name in names or list_runs(folder)["name"]})
+    common.warn(warnings)
+    typer.echo(comparison_text(table))
+
+
+def stress(
+    study: common.StudyFolder,
+    name: Annotated[
+        str | None,
+        typer.Option(metavar="RUN", help="The saved run to test [design]; with --capacity, the name to save [stress]."),
+    ] = None,
+    capacity: common.Capacities = None,
+    overrides: common.Overrides = None,
+    no_save: common.NoSave = False,
+) -> None:
+    """Evaluate a design again with demand and each scale 20% lower and higher, and store the table with its run."""
+    from aeq_transfer.analysis.appraisal_saved import capacities_of_run, refuse_changed_inputs, settings_of
+    from aeq_transfer.analysis.appraisal_text import stress_text
+    from aeq_transfer.analysis.stress import add_stress
+    from aeq_transfer.inputs.read import study_folder
+    from aeq_transfer.outputs.storage import load_run
+    from aeq_transfer.study import Study
+
+    folder, name = study_folder(study), name or ("stress" if capacity else "design")
+    common.check_outputs(name, no_save, None)
+    if capacity:
+        spaces = common.capacities(capacity)
+        opened = common.open_study(folder, overrides)
+        run = opened.evaluate(spaces)._run
+    elif overrides:
+        raise InputError(f"A saved run keeps its own settings. To use --set {listed(overrides)}, also give --capacity.")
+    else:
+        run = load_run(folder, name)
+        opened = Study.open(folder, settings=settings_of(run))
+        refuse_changed_inputs(run, opened.evaluate(capacities_of_run(run))._run, name)
+    add_stress(run, opened._problem)
+    common.warn(note.text for note in run.notes if note.kind == "warning")
+    typer.echo(stress_text(run.tables["stress"]))
+    if not no_save:
+        _save_again(run, folder, name)
+
+
+def _save_again(run: "Run", folder: Path, name: str) -> None:
+    """A save removes the run's report, so one that was there is written anew."""
+    from aeq_transfer.outputs.storage import report_path
+    from aeq_transfer.result import Result
+
+    result, report = Result(run, folder), report_path(folder, name)
+    had_report = report.is_file()
+    typer.echo(f"\nSaved as run '{name}' in {result.save(name)}")
+    if had_report:
+        typer.echo(f"Report: {result.report(report)}")
