@@ -14,6 +14,7 @@ from aeq_transfer.inputs import database
 from aeq_transfer.inputs.matrices import open_matrix
 from aeq_transfer.network.places import Projection
 from aeq_transfer.schema.inputs import Inputs
+from aeq_transfer.schema.modes import Mode
 from aeq_transfer.starter.draft import Draft
 
 _POPULATION_FIELDS = ("population", "pop", "residents", "inhabitants")
@@ -88,12 +89,15 @@ def _has_transit_throughout(inputs: Inputs, source: DemandSource) -> bool:
     return bool(np.average(served, weights=people) >= _MOST)
 
 
-def draft_demand(draft: Draft, source: DemandSource, inputs: Inputs, hours: float, grows: bool) -> None:
+def draft_demand(draft: Draft, source: DemandSource, inputs: Inputs, hours: float, modes: list[Mode]) -> None:
+    grows = "transit" in modes
     pull = source.jobs or source.population
     drivers_only = grows and not _has_transit_throughout(inputs, source)
     if source.matrix is not None:
         draft.set("demand", "existing", source.matrix, "The project's matrix, taken to be persons in the period")
-        if len(source.cores) > 1:
+        if len(source.cores) > 1 and set(source.cores) <= {"any", *modes}:
+            draft.set("demand", "cores", {core: core for core in source.cores}, "Each core is named after its mode")
+        elif len(source.cores) > 1:
             others = ", ".join(source.cores[1:])
             draft.set("demand", "cores", {"any": source.cores[0]}, f"Check this: its other cores are {others}")
     if grows:

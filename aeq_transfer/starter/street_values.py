@@ -101,10 +101,14 @@ def _share(known: Bools) -> float:
     return float(known.mean()) if len(known) else 0.0
 
 
+def _filled(ways: Directions, fields: tuple[str, ...]) -> str | None:
+    return next((name for name in fields if _share(ways.field(name) > 0) > 0.5), None)
+
+
 def _draft_times(draft: Draft, cars: Directions) -> Bools:
     """Returns the directions that have neither a time nor a speed."""
     timed = np.zeros(len(cars), dtype=bool)
-    if field := next((name for name in _TIME_FIELDS if _share(cars.field(name) > 0) > 0.5), None):
+    if field := _filled(cars, _TIME_FIELDS):
         draft.set("network", "time", field, "The project's free-flow times, taken to be minutes")
         timed = ~np.isnan(cars.field(field))
     has_speed = ~np.isnan(cars.positive("speed"))
@@ -137,14 +141,16 @@ def _draft_congestion(draft: Draft, cars: Directions, hours: float | None) -> Bo
 def _draft_walking(draft: Draft, inputs: Inputs) -> list[str]:
     """Returns the layers that have too few links to be of use, and must be derived from the streets."""
     links = inputs.links
-    by_car = open_to(links, Network(), "car")[0].sum()
+    by_car = open_to(links, Network(), "car")[0]
     derived = []
     for layer, speed in (("bike", 13), ("walk", 4.5)):
         ways = find_directions(links, layer, Network(), Notes())
-        if _share(ways.field(f"{layer}_time") > 0) > 0.5:
-            draft.set("network", f"{layer}_time", f"{layer}_time", "The project's own field, taken to be minutes")
+        # On links that cars do not use, the general time field can only be meant for this layer.
+        fields = (f"{layer}_time", *(() if by_car[ways.row].any() else _TIME_FIELDS))
+        if field := _filled(ways, fields):
+            draft.set("network", f"{layer}_time", field, "The project's own times, taken to be minutes")
         draft.assume("network", f"{layer}_speed", speed, "km/h, with stops at crossings")
-        if len(np.unique(ways.row)) < by_car / 2:
+        if len(np.unique(ways.row)) < by_car.sum() / 2 and not field:
             derived.append(layer)
     draft.assume("network", "two_way_walking", True, "one-way streets do not bind people on foot")
     return derived

@@ -62,9 +62,10 @@ def draft_study(inputs: Inputs, window: Window) -> Draft:
         draft.set("transit", "source", "links" if by_links else "none", "The project has no timetable")
     if transit:
         draft.remark("sites", f"The project's layer {database.CANDIDATES_LAYER}. To use a file, set `file`.")
-    draft_demand(draft, demand, inputs, hours, grows=transit)
     offered = {*street_modes, "transit", *kinds} if transit else set(street_modes)
-    draft_choice(draft, [mode for mode in MODES if mode in offered])
+    modes = [mode for mode in MODES if mode in offered]
+    draft_demand(draft, demand, inputs, hours, modes)
+    draft_choice(draft, modes)
     if len(street_modes) > 1 or inputs.zones["parking_charge"].any():
         draft_costs(draft, window.has_timetable)
     return draft
