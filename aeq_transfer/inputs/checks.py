@@ -89,8 +89,7 @@ def check_value_of_time(
 
 def warn_of_scale_order(settings: Settings, notes: Notes) -> None:
     choice = settings.choice
-    chooses_destination = settings.demand.growth != "none"
-    if choice.route_scale < choice.mode_scale or (chooses_destination and choice.mode_scale < choice.destination_scale):
+    if not choice.route_scale >= choice.mode_scale >= choice.destination_scale:
         notes.warn(
             f"The scales should keep the order route_scale ({choice.route_scale:g}) >= mode_scale "
             f"({choice.mode_scale:g}) >= destination_scale ({choice.destination_scale:g}). Otherwise improving one "

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.numbers import is_ambiguous
@@ -13,6 +15,11 @@ from aeq_transfer.inputs.spelling import closest
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.column import Column
 
+Mask = NDArray[np.bool_]
+Problem = tuple[Mask, str, str]
+"""The rows at fault, what is wrong with them, and the remedy."""
+
+_DTYPES = {"id": "Int64", "text": "str", "number": "float64", "flag": "bool"}
 _FLAGS = {
     **dict.fromkeys(("1", "true", "t", "yes", "y", "x", "verdadeiro", "verdadero", "vrai", "wahr"), True),
     **dict.fromkeys(("0", "false", "f", "no", "n", "falso", "faux", "falsch"), False),
@@ -27,10 +34,13 @@ def conform(source: Source, columns: Sequence[Column], notes: Notes) -> pd.DataF
     """
     _check_required_columns(source, columns)
     _warn_of_misspelt_columns(source, columns, notes)
-    frame = source.frame.copy()
-    for column in columns:
-        given = frame[column.name] if column.name in frame else pd.Series(np.nan, index=frame.index)
-        frame[column.name] = _checked(given, column, source, columns[0], notes)
+    checked = {
+        column.name: _checked(source, column, columns[0], notes)
+        if column.name in source.frame
+        else pd.Series(column.default, index=source.frame.index, dtype=_DTYPES[column.type])
+        for column in columns
+    }
+    frame = source.frame.assign(**checked)
     ids = [column.name for column in columns if column.required and (column.type == "id" or column is columns[0])]
     frame = frame.dropna(subset=ids)
     whole = [c.name for c in columns if c.type == "id" and (c.required or c.default is not None)]
@@ -42,10 +52,10 @@ def as_text(cell: object) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18 else str(cell).strip()
 
 
-def number_remedy(cells: pd.Series) -> str:
+def number_remedy(cells: pd.Series, otherwise: str = "Write a plain number.") -> str:
     if any(is_ambiguous(cell) for cell in cells):
         return "Its separator may mark decimals or thousands: save the numbers without thousands separators."
-    return "Write a plain number, with no unit."
+    return otherwise
 
 
 def _check_required_columns(source: Source, columns: Sequence[Column]) -> None:
@@ -72,33 +82,45 @@ def _warn_of_misspelt_columns(source: Source, columns: Sequence[Column], notes: 
                 notes.warn(f"{source.name}: column `{name}` is not used. Rename it `{match}` if that is what it holds.")
 
 
-def _checked(given: pd.Series, column: Column, source: Source, key: Column, notes: Notes) -> pd.Series:
-    def report(where: pd.Series, problem: str, remedy: str) -> None:
-        if where.any():
-            rows = [_cell_name(source, key, column, row) for row in where.index[where][:8]]
-            more = f" and {where.sum() - 8} more" if where.sum() > 8 else ""
-            notes.fault(f"{source.name}: `{column.name}` {problem} in {', '.join(rows)}{more}. {remedy}")
-
-    if column.type in ("text", "flag"):
-        text = given.astype(object).map(as_text, na_action="ignore").astype("str")
-        blank = text.isna() | (text == "")
-        values = text.mask(blank) if column.type == "text" else text.str.lower().map(_FLAGS).astype(float)
-        report(values.isna() & ~blank, "is neither yes nor no", "Write 1 or 0.")
-    else:
-        given, values = _numbers(given)
-        blank = given.isna()
-        wrong = ~blank & ~np.isfinite(values)
-        report(wrong, "is not a number", number_remedy(given[wrong]))
-        for where, problem, remedy in _out_of_bounds(values.mask(wrong) if wrong.any() else values, column):
-            report(where, problem, remedy)
-            wrong |= where
-        values = (
-            values.where(~wrong, 0).fillna(0).astype("Int64") if column.type == "id" else values.astype(float)
-        ).mask(wrong | blank)
+def _checked(source: Source, column: Column, key: Column, notes: Notes) -> pd.Series:
+    given = source.frame[column.name]
+    values, blank, problems = (_words if column.type in ("text", "flag") else _figures)(given, column)
     if column.required:
-        report(blank, "is blank", "Fill it in, or delete the row.")
+        problems.append((blank, "is blank", "Fill it in, or delete the row."))
+    for where, problem, remedy in problems:
+        if count := np.count_nonzero(where):
+            rows = [_cell_name(source, key, column, row) for row in given.index[where][:8]]
+            more = f" and {count - 8} more" if count > 8 else ""
+            notes.fault(f"{source.name}: `{column.name}` {problem} in {', '.join(rows)}{more}. {remedy}")
     values = values if column.default is None else values.fillna(column.default)
-    return values.astype(bool) if column.type == "flag" else values
+    return values.astype(_DTYPES[column.type])
+
+
+def _words(given: pd.Series, column: Column) -> tuple[pd.Series, Mask, list[Problem]]:
+    """The values, which of them are blank, and what is wrong with the others."""
+    is_text = pd.api.types.infer_dtype(given) == "string"
+    text = (given if is_text else given.astype(object).map(as_text, na_action="ignore")).astype("str").str.strip()
+    blank = (text.fillna("") == "").to_numpy()
+    if column.type == "text":
+        return text.mask(blank), blank, []
+    flags = text.str.lower().map(_FLAGS).astype(float)
+    return flags, blank, [(flags.isna().to_numpy() & ~blank, "is neither yes nor no", "Write 1 or 0.")]
+
+
+def _figures(given: pd.Series, column: Column) -> tuple[pd.Series, Mask, list[Problem]]:
+    given, numbers = _numbers(given)
+    values, blank = numbers.to_numpy(), given.isna().to_numpy()
+    finite = np.isfinite(values)
+    values = np.where(finite, values, 0)
+    problems = [(where & finite, problem, remedy) for where, problem, remedy in _out_of_bounds(values, column)]
+    if (words := ~blank & ~finite).any():
+        remedy = "Correct it, or delete the row if it is not a record." if column.required else "Write a plain number."
+        problems.insert(0, (words, "is not a number", number_remedy(given[words], remedy)))
+    unusable = np.any([blank, *(where for where, _, _ in problems)], axis=0)
+    if column.type == "id":
+        ids = pd.arrays.IntegerArray(np.where(unusable, 0, values).astype("int64"), unusable)
+        return pd.Series(ids, index=given.index), blank, problems
+    return pd.Series(np.where(unusable, np.nan, values), index=given.index), blank, problems
 
 
 def _numbers(given: pd.Series) -> tuple[pd.Series, pd.Series]:
@@ -119,7 +141,7 @@ def _plain_number(cell: str) -> object:
         return cell
 
 
-def _out_of_bounds(values: pd.Series, column: Column) -> list[tuple[pd.Series, str, str]]:
+def _out_of_bounds(values: NDArray[Any], column: Column) -> list[Problem]:
     found = []
     unit = f" The unit is {column.unit}." if column.unit else ""
     if column.minimum is not None:
@@ -131,7 +153,7 @@ def _out_of_bounds(values: pd.Series, column: Column) -> list[tuple[pd.Series, s
         )
     if column.type == "id" and values.dtype.kind == "f":
         found.append((values % 1 > 0, "is not a whole number", "Correct it."))
-        found.append((values.abs() >= _LARGEST_EXACT_FLOAT, "is too large to be exact", "Use a smaller id."))
+        found.append((np.abs(values) >= _LARGEST_EXACT_FLOAT, "is too large to be exact", "Use a smaller id."))
     return found
 
 

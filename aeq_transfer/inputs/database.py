@@ -21,9 +21,9 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.inputs.text import gdal_path
+from aeq_transfer.inputs.locations import PROJECT_DATABASE as PROJECT_DATABASE
+from aeq_transfer.inputs.locations import gdal_path
 
-PROJECT_DATABASE = "project_database.sqlite"
 TRANSIT_DATABASE = "public_transport.sqlite"
 CANDIDATES_LAYER = "transfer_candidates"
 LOCK_WAIT_SECONDS = 5.0

@@ -1,7 +1,7 @@
 """Reads existing trips from a matrix or a table, and aligns them with the zones by id."""
 
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs import database
-from aeq_transfer.inputs.columns import as_text, conform, number_remedy
+from aeq_transfer.inputs.columns import conform
+from aeq_transfer.inputs.locations import locate
 from aeq_transfer.inputs.matrices import MATRIX_SUFFIXES, MatrixFile, open_matrix
-from aeq_transfer.inputs.numbers import with_numbers
-from aeq_transfer.inputs.sheets import CSV_SUFFIXES, EXCEL_SUFFIXES, Sheet, read_sheet
+from aeq_transfer.inputs.sheets import CSV_SUFFIXES, EXCEL_SUFFIXES, read_sheet
 from aeq_transfer.inputs.sources import Source, from_file, from_frame, from_sheet
-from aeq_transfer.inputs.spelling import mode_name, plain_name, suggestion
-from aeq_transfer.inputs.text import locate
+from aeq_transfer.inputs.spelling import mode_name, suggestion
+from aeq_transfer.inputs.square import square_cells, square_numbers, zone_ids
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import DEMAND
 from aeq_transfer.schema.modes import MODES
@@ -38,48 +38,51 @@ def read_demand(folder: Path, name: str, cores: Mapping[str, str], zones: pd.Ind
     if path.suffix.lower() not in CSV_SUFFIXES + EXCEL_SUFFIXES:
         return _from_long(from_file(path, "demand", DEMAND), zones, notes)
     sheet = read_sheet(path, _COLUMNS, usual="demand")
-    if sheet.header(_COLUMNS)[1] < 2 and (square := _square(sheet)) is not None:
-        return _from_square(square, sheet.name, sheet.delimiter, zones, notes)
+    if sheet.header(_COLUMNS)[1] < 2 and (cells := square_cells(sheet)) is not None:
+        return _from_square(square_numbers(cells, sheet.name, sheet.delimiter), sheet.name, zones, notes)
     return _from_long(from_sheet(sheet, DEMAND), zones, notes)
 
 
 def frame_demand(frame: Any, zones: pd.Index | None, notes: Notes) -> Trips:
     """A long table, or a square one with origins as its index and destinations as its columns."""
-    if isinstance(frame, pd.DataFrame) and len(frame.columns) and _ids(frame.columns) is not None:
-        return _from_square(frame, "demand", "", zones, notes)
+    if isinstance(frame, pd.DataFrame) and len(frame.columns) and zone_ids(frame.columns) is not None:
+        return _from_square(square_numbers(frame, "demand"), "demand", zones, notes)
     return _from_long(from_frame(frame, "demand", DEMAND), zones, notes)
 
 
 def _find(folder: Path, name: str) -> Path:
     """A matrix registered in the project, or else a file in the study's folder or among the project's matrices."""
-    path, records = folder / database.PROJECT_DATABASE, {}
-    if path.is_file() and "matrices" in database.table_names(path):
-        with database.connect(path) as connection:
-            records = {
-                str(key).lower(): file for key, file in connection.execute("SELECT name, file_name FROM matrices")
-            }
-    if name.lower() in records or name in records.values():
-        file = records.get(name.lower(), name)
-        if name.lower() in records or not (folder / name).is_file():
-            return locate(folder / "matrices", str(file), f"The project's matrix `{name}`")
+    if not database.is_project(folder):
+        return locate(folder, name, "demand.existing")
+    records = _registered_matrices(folder / database.PROJECT_DATABASE)
+    if name.lower() in records:
+        return locate(folder / "matrices", records[name.lower()], f"The project's matrix `{name}`")
+    if not PurePath(name).suffix:
+        known = f"It has {listed(records)}." if records else "It has none: name a file, or use demand.gravity."
+        raise InputError(f"demand.existing: the project has no matrix `{name}`.{suggestion(name, records)} {known}")
     try:
         return locate(folder, name, "demand.existing")
-    except InputError:
-        if not path.is_file():
-            raise
-        if Path(name).suffix:
-            try:
-                return locate(folder / "matrices", name, "demand.existing")
-            except InputError:
-                pass
-            raise
-    known = f"Its matrices are {listed(records)}." if records else "It has no matrices: use demand.gravity, or a file."
-    raise InputError(f"demand.existing: the project has no matrix `{name}`.{suggestion(name, records)} {known}")
+    except InputError as error:
+        try:
+            return locate(folder / "matrices", name, "demand.existing")
+        except InputError:
+            raise error from None
+
+
+def _registered_matrices(path: Path) -> dict[str, str]:
+    if "matrices" not in database.table_names(path):
+        return {}
+    with database.connect(path) as connection:
+        return {
+            str(name).lower(): str(file) for name, file in connection.execute("SELECT name, file_name FROM matrices")
+        }
 
 
 def _from_long(source: Source, zones: pd.Index | None, notes: Notes) -> Trips:
     table = conform(source, DEMAND, notes).dropna(subset="trips")
     table["mode"] = table["mode"].map({name: mode_name(name) for name in table["mode"].unique()})
+    if source.frame.empty:
+        notes.warn(f"{source.name} has no rows, so there are no existing trips.")
     for mode, rows in table[~table["mode"].isin(_CHOICES)].groupby("mode"):
         advice = suggestion(str(mode), _CHOICES) or f" Use one of {listed(_CHOICES)}."
         notes.fault(f"{source.name}: row {listed(rows.index)} has the unknown mode `{mode}`.{advice}")
@@ -102,43 +105,8 @@ def _from_long(source: Source, zones: pd.Index | None, notes: Notes) -> Trips:
     return trips
 
 
-def _square(sheet: Sheet) -> pd.DataFrame | None:
-    """The cells of a square table, labelled by zone, or None if the sheet has no row of zone ids above it."""
-    for number, row in list(sheet.rows.items())[:50]:
-        labels = list(row)
-        while labels and labels[-1] == "":
-            labels.pop()
-        if labels and plain_name(labels[-1]) in ("total", "totals", "sum", "all", "grand_total"):
-            labels.pop()
-        if len(labels) > 2 and _ids(labels[1:]) is not None:
-            break
-    else:
-        return None
-    body = {n: cells for n, cells in sheet.rows.items() if n > number and "total" not in plain_name(cells[0])}
-    body = {n: cells for n, cells in body.items() if plain_name(cells[0]) not in ("sum", "all")}
-    wrong = [n for n, cells in body.items() if len(cells) < len(labels) or any(c != "" for c in cells[len(row) :])]
-    if wrong or as_text(labels[0]).replace(".", "").isdecimal() and as_text(labels[0]) != "0":
-        raise InputError(
-            f"{sheet.name} is neither a table with columns origin, destination and trips, nor a square matrix with zone "
-            f"ids along its top and side (see row {listed(wrong or [number])}). Add the header or the missing cells."
-        )
-    origins = [cells[0] for cells in body.values()]
-    return pd.DataFrame([cells[1 : len(labels)] for cells in body.values()], origins, labels[1:], dtype=object)
-
-
-def _from_square(frame: pd.DataFrame, name: str, delimiter: str, zones: pd.Index | None, notes: Notes) -> Trips:
-    origins, destinations = _ids(frame.index), _ids(frame.columns)
-    if origins is None or destinations is None:
-        wrong = [label for label in [*frame.index, *frame.columns] if _ids([label]) is None]
-        raise InputError(f"{name}: {listed(map(repr, wrong))} is not a zone id. Delete that row, or correct it.")
-    cells = with_numbers(pd.DataFrame({"trips": frame.to_numpy().ravel()}), delimiter=delimiter).trips
-    if cells.dtype.kind not in "iuf":
-        words = cells[cells.map(lambda cell: not isinstance(cell, int | float) and cell != "")]
-        places = [f"{origins[i // len(destinations)]} to {destinations[i % len(destinations)]}" for i in words.index]
-        shown = [f"{place} ({cell})" for place, cell in zip(places, words, strict=True)]
-        raise InputError(f"{name}: the trips from {listed(shown)} are not a number. {number_remedy(words)}")
-    values = cells.fillna(0).to_numpy(dtype=float).reshape(frame.shape)
-    return _aligned({"any": values}, origins, destinations, name, zones, notes)
+def _from_square(trips: pd.DataFrame, name: str, zones: pd.Index | None, notes: Notes) -> Trips:
+    return _aligned({"any": trips.to_numpy()}, trips.index, trips.columns, name, zones, notes)
 
 
 def _from_matrix(file: MatrixFile, name: str, cores: Mapping[str, str], zones: pd.Index | None, notes: Notes) -> Trips:
@@ -192,7 +160,7 @@ def _matrix_zones(file: MatrixFile, size: int, name: str, zones: pd.Index, notes
         tell = notes.assume if zones.equals(pd.RangeIndex(1, size + 1)) else notes.warn
         tell(f"{name} has no mapping of zone ids, so its rows were taken to be the zones in rising order of id.")
         return zones
-    found = {key: _ids(entries) for key, entries in file.mappings.items() if np.shape(entries) == (size,)}
+    found = {key: zone_ids(entries) for key, entries in file.mappings.items() if np.shape(entries) == (size,)}
     usable = {key: ids for key, ids in found.items() if ids is not None and ids.is_unique}
     if not usable:
         raise InputError(f"{name}: no mapping gives each row its own whole-number zone id. Export it with one.")
@@ -201,14 +169,6 @@ def _matrix_zones(file: MatrixFile, size: int, name: str, zones: pd.Index, notes
     if "main_index" not in best and any(not usable[key].equals(usable[best[0]]) for key in best):
         raise InputError(f"{name}: the mappings {listed(best)} all fit the zones but differ. Keep the right one.")
     return usable["main_index" if "main_index" in best else best[0]]
-
-
-def _ids(labels: Any) -> pd.Index | None:
-    """Whole numbers from labels of any type, or None if one is something else."""
-    texts = [as_text(label.decode("utf-8", "replace") if isinstance(label, bytes) else label) for label in labels]
-    texts = [text.removesuffix(".0") for text in texts]
-    whole = all(text.removeprefix("-").isdecimal() and len(text) < 19 for text in texts)
-    return pd.Index([int(text) for text in texts], dtype="int64") if whole else None
 
 
 def _aligned(

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,8 +10,8 @@ import pandas as pd
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs import checks, database, tables
 from aeq_transfer.inputs.demand import Trips, frame_demand, read_demand
+from aeq_transfer.inputs.locations import locate
 from aeq_transfer.inputs.sources import Source, from_file, from_frame, from_project
-from aeq_transfer.inputs.text import locate
 from aeq_transfer.inputs.transit import read_timetable
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.column import Column
@@ -61,6 +60,13 @@ def read_frames(
     return _Reader(None, settings, notes, {role: frame for role, frame in frames.items() if frame is not None}).read()
 
 
+def _project_tables(folder: Path) -> set[str]:
+    path = folder / database.PROJECT_DATABASE
+    if not {"links", "nodes"} <= (names := database.table_names(path)):
+        raise InputError(f"{path} has no links or nodes table, so it is empty or truncated. Restore it from a backup.")
+    return names
+
+
 class _Reader:
     def __init__(self, folder: Path | None, settings: Settings, notes: Notes, frames: dict[str, Any]) -> None:
         self.folder, self.settings, self.notes, self.frames = folder, settings, notes, frames
@@ -71,9 +77,8 @@ class _Reader:
     def read(self) -> Inputs:
         settings, notes, crs = self.settings, self.notes, self.settings.network.crs
         if self.is_project:
-            self.project_tables = (
-                self.attempt(partial(database.table_names, self.base / database.PROJECT_DATABASE)) or set()
-            )
+            self.project_tables = self.attempt(lambda: _project_tables(self.base)) or set()
+            # Without the database, every other fault would only repeat this one.
             if not self.project_tables:
                 notes.raise_faults()
         nodes = self.attempt(lambda: tables.node_table(self.network("nodes"), crs, notes))
@@ -99,7 +104,12 @@ class _Reader:
         """The table from the caller's frame, or else from the file that the settings name."""
         if role in self.frames:
             return from_frame(self.frames[role], role, _COLUMNS[role])
-        return None if file is None else from_file(locate(self.base, file, setting), role, _COLUMNS[role], layer)
+        if file is None:
+            return None
+        source = from_file(locate(self.base, file, setting), role, _COLUMNS[role], layer)
+        if not len(source.frame):
+            self.notes.warn(f"{source.name} has no rows. Check that {setting} names the right file.")
+        return source
 
     def network(self, role: str) -> Source:
         if source := self.given(role, getattr(self.settings.network, role), f"network.{role}"):

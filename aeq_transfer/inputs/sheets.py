@@ -19,7 +19,7 @@ from aeq_transfer.inputs.text import read_bytes, read_text
 CSV_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 EXCEL_SUFFIXES = (".xlsx", ".xlsm")
 
-_HEADER_SEARCH_ROWS = 50
+HEADER_SEARCH_ROWS = 50
 _END = "\0"
 
 
@@ -34,7 +34,7 @@ class Sheet:
         """The first row with the most known column names, and how many it has."""
         counts = {
             number: len({plain_name(cell) for cell in row} & set(known))
-            for number, row in islice(self.rows.items(), _HEADER_SEARCH_ROWS)
+            for number, row in islice(self.rows.items(), HEADER_SEARCH_ROWS)
         }
         return max(counts.items(), key=lambda item: item[1], default=(0, 0))
 
@@ -45,7 +45,9 @@ class Sheet:
         first, _ = self.header(known)
         header = self.rows[first]
         body = {number: row for number, row in self.rows.items() if number > first and row != header}
-        if long := [n for n, row in body.items() if len(row) > len(header) and any(row[len(header) :])]:
+        if body and _is_row_of_totals(body[last := max(body)]):
+            del body[last]
+        if long := [n for n, row in body.items() if len(row) > len(header) and set(row[len(header) :]) != {""}]:
             raise InputError(
                 f"{self.name}: row {listed(long)} has more cells than the header in row {first}. "
                 "Name every column, and put quotes around cells that hold the separator, such as decimal commas."
@@ -71,6 +73,16 @@ def read_sheet(path: Path, known: Collection[str], sheet: str | None = None, usu
     return Sheet(path.name, dict(rows[:-1]), delimiter)
 
 
+def is_total(cell: Any) -> bool:
+    return plain_name(cell).rstrip(":") in ("total", "totals", "grand_total", "sum", "all")
+
+
+def _is_row_of_totals(row: list[Any]) -> bool:
+    """A label and figures. A site that happens to be called Total also has its kind, which is a word."""
+    label, *figures = (cell for cell in row if cell != "")
+    return is_total(label) and not any(re.search(r"[^\W\d]{2}", str(cell)) for cell in figures)
+
+
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     number = 1
@@ -81,7 +93,7 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _fit(text: str, delimiter: str, known: Collection[str]) -> tuple[int, int, bool]:
-    sheet = Sheet("", dict(islice(_split(text, delimiter), _HEADER_SEARCH_ROWS)))
+    sheet = Sheet("", dict(islice(_split(text, delimiter), HEADER_SEARCH_ROWS)))
     split = sum(len(row) > 1 for row in list(sheet.rows.values())[len(sheet.rows) // 3 :])
     return sheet.header(known)[1], split, not split and delimiter == ","
 
@@ -103,7 +115,9 @@ def _read_workbook(path: Path, known: Collection[str], name: str | None, usual: 
 
 
 def _likeliest(path: Path, sheets: dict[str, Sheet], known: Collection[str]) -> str:
-    scores = {title: (sheet.header(known)[1], bool(sheet.rows)) for title, sheet in sheets.items()}
+    """The sheet with the most known columns or, for a matrix, the only one that is a grid."""
+    grids = {title: sum(len(row) > 2 for row in sheet.rows.values()) > 2 for title, sheet in sheets.items()}
+    scores = {title: (sheet.header(known)[1], grids[title], bool(sheet.rows)) for title, sheet in sheets.items()}
     best = [title for title, score in scores.items() if score == max(scores.values())]
     if len(best) != 1:
         raise InputError(f"{path.name} has several sheets that may hold the table: {listed(best)}. Keep or name one.")

@@ -1,5 +1,6 @@
 """Gets a table, not yet checked, from a file, a project or a frame."""
 
+import json
 import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -12,10 +13,11 @@ import pyogrio
 
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs import database
+from aeq_transfer.inputs.locations import gdal_path
 from aeq_transfer.inputs.numbers import with_numbers
 from aeq_transfer.inputs.sheets import CSV_SUFFIXES, EXCEL_SUFFIXES, Sheet, read_sheet
 from aeq_transfer.inputs.spelling import plain_name, suggestion
-from aeq_transfer.inputs.text import gdal_path, read_text
+from aeq_transfer.inputs.text import read_text
 from aeq_transfer.schema.column import Column
 
 _SHAPEFILE_NAME_LENGTH = 10
@@ -38,15 +40,17 @@ def from_file(path: Path, role: str, columns: Sequence[Column], layer: str | Non
         raise InputError(f"{path.name} is in Excel's old format. Save it as .xlsx or CSV.")
     try:
         with warnings.catch_warnings(action="ignore"):
-            frame = (
-                _read_parquet(path) if suffix in (".parquet", ".geoparquet") else _read_gis(path, role, known, layer)
-            )
+            if suffix in (".parquet", ".geoparquet"):
+                frame = _read_parquet(path)
+            elif suffix in (".geojson", ".json"):
+                frame = _read_geojson(path)
+            else:
+                frame = _read_gis(path, role, known, layer)
     except InputError:
         raise
     except Exception as error:  # GDAL, GEOS, PROJ and Arrow each have errors of their own for a damaged file.
-        raise InputError(
-            f"{path.name} cannot be read ({str(error)[:200]}). Save it again as GeoPackage, or as CSV."
-        ) from error
+        cause = "damaged, or of an unknown format" if "not recognized" in str(error) else str(error)[:200]
+        raise InputError(f"{path.name} cannot be read ({cause}). Save it again as GeoPackage or CSV.") from error
     return from_frame(frame, path.name, columns)
 
 
@@ -94,24 +98,33 @@ def _read_parquet(path: Path) -> pd.DataFrame:
             return pd.read_parquet(file)
 
 
+def _read_geojson(path: Path) -> pd.DataFrame:
+    """GDAL knows only UTF-8, and leaves out a malformed feature in silence."""
+    text = read_text(path)
+    expected = len(json.loads(text).get("features", [None]))
+    frame = pyogrio.read_dataframe(text.encode(), on_invalid="fix")
+    if len(frame) < expected:
+        raise ValueError(f"{expected - len(frame)} of its {expected} features are malformed")
+    return frame
+
+
 def _read_gis(path: Path, role: str, known: Collection[str], layer: str | None) -> pd.DataFrame:
     with gdal_path(path) as plain:
-        content = read_text(path).encode() if path.suffix.lower() in (".geojson", ".json") else plain
-        layer = _choose_layer(path.name, content, role, known, layer)
+        layer = _choose_layer(path.name, plain, role, known, layer)
         if path.suffix.lower() == ".sqlite":
             return database.read_table(path, layer)
-        frame = pyogrio.read_dataframe(content, layer=layer, fid_as_index=True, on_invalid="fix")
+        frame = pyogrio.read_dataframe(plain, layer=layer, fid_as_index=True, on_invalid="fix")
         # A GeoPackage may keep the table's own id as its feature id.
-        return frame.rename_axis(pyogrio.read_info(content, layer=layer)["fid_column"] or None)
+        return frame.rename_axis(pyogrio.read_info(plain, layer=layer)["fid_column"] or None)
 
 
-def _choose_layer(name: str, content: Path | bytes, role: str, known: Collection[str], layer: str | None) -> str:
-    layers = {str(title).lower(): str(title) for title, _ in pyogrio.list_layers(content)}
-    if layer is not None and layer.lower() not in layers and not isinstance(content, bytes):
+def _choose_layer(name: str, path: Path, role: str, known: Collection[str], layer: str | None) -> str:
+    layers = {str(title).lower(): str(title) for title, _ in pyogrio.list_layers(path)}
+    if layer is not None and layer.lower() not in layers:
         raise InputError(f"{name} has no layer `{layer}`, only {listed(layers)}.{suggestion(layer, layers)}")
     if match := layers.get((layer or role).lower()):
         return match
-    fields = {title: pyogrio.read_info(content, layer=title)["fields"] for title in layers.values()}
+    fields = {title: pyogrio.read_info(path, layer=title)["fields"] for title in layers.values()}
     scores = {title: len({plain_name(field) for field in fields[title]} & set(known)) for title in fields}
     best = [title for title, score in scores.items() if score == max(scores.values())]
     if len(best) != 1:

@@ -9,11 +9,13 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from aeq_transfer.errors import InputError
+from aeq_transfer.inputs.locations import main_project
 from aeq_transfer.inputs.setting_values import tidy, validate
 from aeq_transfer.inputs.text import read_text
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import STUDY_FILE, STUDY_FORMAT, Settings
 
+_DESCRIBE_SOURCE = {"sites.file": ("sites.layer",), "demand.existing": ("demand.gravity",)}
 _KEY = r"^([ \t]*[\w.-]+[ \t]*=[ \t]*)"
 _DECIMAL_COMMA = re.compile(_KEY + r"(?![-+]?[1-9]\d{0,2},\d{3}\b)([-+]?\d+),(\d+[ \t]*(?:#.*)?\r?)$", re.MULTILINE)
 _WINDOWS_PATH = re.compile(r'"([^"\r\n\\]*(?:\\+[^"\r\n\\]+)+\.[A-Za-z]\w{1,7})"')
@@ -27,11 +29,15 @@ def read_settings(folder: Path, overrides: Mapping[str, Any] | None = None, note
     faults of the tables.
     """
     path = folder / STUDY_FILE
+    if not path.is_file() and (shared := main_project(folder) / STUDY_FILE).is_file():
+        path = shared
+        if notes is not None:
+            notes.assume(f"The scenario `{folder.name}` has no {STUDY_FILE} of its own, and uses its project's.")
     if not path.is_file():
         hidden = " Windows has named it transfer.toml.txt: rename it." * path.with_suffix(".toml.txt").is_file()
         raise InputError(f"{folder} has no {STUDY_FILE}.{hidden or ' Run `aeq-transfer init` on it to write one.'}")
     origin = f"{STUDY_FILE} with overrides" if overrides else STUDY_FILE
-    return _settings(read_document(path).unwrap(), overrides or {}, origin, notes)
+    return _settings(read_document(path).unwrap(), _with_resets(overrides or {}), origin, notes)
 
 
 def parse_settings(mapping: Mapping[str, Any], origin: str, notes: Notes | None = None) -> Settings:
@@ -44,7 +50,7 @@ def parse_settings(mapping: Mapping[str, Any], origin: str, notes: Notes | None 
 
 def override(settings: Settings, overrides: Mapping[str, Any]) -> Settings:
     """A copy with values replaced by dotted key. None restores a setting's default."""
-    return _settings(settings.model_dump(exclude_unset=True), overrides, "Override", None)
+    return _settings(settings.model_dump(exclude_unset=True), _with_resets(overrides), "Override", None)
 
 
 def parse_override(text: str) -> tuple[str, Any]:
@@ -99,6 +105,14 @@ def _syntax_fault(path: Path, text: str, error: Exception) -> str:
     return f"{path.name}, line {number}: cannot read `{line}` ({error}). {remedy}"
 
 
+def _with_resets(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Swapping a source of input also drops the settings that described the old one."""
+    if not isinstance(overrides, Mapping):
+        raise InputError("Settings to change must be a dictionary, such as {'design.budget': 1e6}.")
+    stale = [key for source, keys in _DESCRIBE_SOURCE.items() if overrides.get(source) is not None for key in keys]
+    return {**dict.fromkeys(stale), **overrides}
+
+
 def _settings(tables: Mapping[str, Any], dotted: Mapping[str, Any], origin: str, notes: Notes | None) -> Settings:
     _refuse_newer_format(tables, origin)
     faults: list[str] = []
@@ -120,7 +134,8 @@ def _lay_over(values: dict[str, Any], key: str, value: Any, faults: list[str]) -
     parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]+)"|([^."]+)', str(key))] or [str(key)]
     for part in reversed(parts):
         value = {part: value}
-    _merge(values, tidy(value, faults), len(parts))
+    # A whole table, such as {"design": {"budget": 5}}, changes only the keys that it has.
+    _merge(values, tidy(value, faults), max(len(parts), 2))
 
 
 def _merge(values: dict[str, Any], branch: Mapping[str, Any], depth: int) -> None:

@@ -115,7 +115,7 @@ def _joined(zones: gpd.GeoDataFrame, extra: Source, crs: str | None, notes: Note
     if len(unknown := table.index.difference(zones.index)):
         notes.fault(f"{extra.name}: zone {listed(unknown)} is not in the project. Correct the id, or delete the row.")
     if len(absent := zones.index.difference(table.index)):
-        notes.warn(f"{extra.name} has no row for zone {listed(absent)}, whose values are the project's or blank.")
+        notes.assume(f"{len(absent)} zones have no row in {extra.name}, and keep the project's values or the defaults.")
     table = table.reindex(zones.index)
     for name in extra.frame.columns.intersection(table.columns).drop("geometry", errors="ignore"):
         zones[name] = table[name].where(table[name].notna(), zones[name]) if name in zones else table[name]
@@ -129,6 +129,8 @@ def _with_centroid_points(
         raise InputError("The study has no zones. Add zones, or set `is_centroid` to 1 on the nodes where trips start.")
     if not nodes.is_centroid.any():
         nodes["is_centroid"] = nodes.node_id.isin(zones.zone_id[zones.geometry.isna()])
+        if nodes.is_centroid.any():
+            notes.assume("No node has `is_centroid` = 1, so each zone's centroid is the node with the same id.")
     centroids = nodes[nodes.is_centroid]
     shapes = zones.geometry.to_numpy().copy()
     has_centroid = zones.zone_id.isin(centroids.node_id).to_numpy()

@@ -77,7 +77,8 @@ class Timetable:
     """`pattern_id` (text), `line` (its public name), `route_type`, `capacity` (persons a vehicle, or NaN), line geometry."""
     segments: pd.DataFrame
     """One row for each hop of a pattern, in running order: `pattern_id`, `from_stop`, `to_stop`, `time` (mean minutes
-    moving), `dwell` (mean minutes standing at `from_stop`), `distance` (m), `departures` (vehicles in the period)."""
+    moving), `dwell` (mean minutes standing at `from_stop`), `distance` (m), `departures` (vehicles in the period; 0 on
+    a hop that is only ridden after it). `pick_up` (at `from_stop`) and `drop_off` (at `to_stop`) are true if absent."""
     minutes: float
     """Length of the period."""
 
