@@ -13,8 +13,9 @@ def draft_choice(draft: Draft, modes: list[Mode]) -> None:
         return
     draft.assume("choice", "mode_scale", 0.08, "the same for modes")
     draft.assume("choice", "occupancy", 1.25, "persons in a car")
-    draft.remark("choice", "Assumed: minutes against each mode. `aeq-transfer calibrate` fits them to observed shares.")
-    draft.set("choice", "constants", {mode: minutes for mode, minutes in _CONSTANTS.items() if mode in modes})
+    constants = {mode: minutes for mode, minutes in _CONSTANTS.items() if mode in modes}
+    draft.remark("choice", "Minutes against each mode. `aeq-transfer calibrate` fits them to observed shares.")
+    draft.assume("choice", "constants", constants, "typical")
 
 
 def draft_costs(draft: Draft, has_timetable: bool) -> None:

@@ -77,7 +77,7 @@ def propose_sites(inputs: Inputs, settings: Settings, jobs: Floats | None, count
             "kind": name,
             "name": stops["name"].to_numpy()[chosen],
             **{column: getattr(kind, column) for column in Kind._fields[2:]},
-            **{"fee": 0.0, "existing_capacity": 0, "required": 0},
+            **{"fee": 0.0, "existing_capacity": 0, "required": 0, "assumed": 1},
         }
         frames.append(gpd.GeoDataFrame(columns, geometry=stops.geometry.to_numpy()[chosen], crs=4326))
     return pd.concat(frames, ignore_index=True).astype({"time": float, "fixed_cost": float, "unit_cost": float})

@@ -42,4 +42,5 @@ class Jobs:
         """Assumed `parking_charge` and `parking_time` of each zone."""
         scarcity = self.scarcity(self.xy)
         charge, time = (np.round(2 * most * scarcity) / 2 for most in (_DEAREST_CHARGE, _LONGEST_SEARCH))
-        return pd.DataFrame({"zone_id": zone_ids.to_numpy(), "parking_charge": charge, "parking_time": time})
+        columns = {"zone_id": zone_ids.to_numpy(), "parking_charge": charge, "parking_time": time, "assumed": 1}
+        return pd.DataFrame(columns)

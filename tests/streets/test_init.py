@@ -2,7 +2,7 @@ import shutil
 import tomllib
 import zipfile
 import zlib
-from functools import cache
+from dataclasses import replace
 from importlib.resources import files
 
 import geopandas as gpd
@@ -81,9 +81,13 @@ def test_the_candidates_command_writes_a_file_and_leaves_the_study_alone(coquimb
     before = contents(coquimbo)
     with pytest.raises(SystemExit, match="0"):
         main(["candidates", str(coquimbo), "--out", str(tmp_path / "more.gpkg"), "--count", "5"])
-    assert (
-        gpd.read_file(tmp_path / "more.gpkg", layer="candidates")["site_id"].tolist() == ["P01", "P02", "P03", "B01", "B02"]
-    )
+    assert gpd.read_file(tmp_path / "more.gpkg", layer="candidates")["site_id"].tolist() == [
+        "P01",
+        "P02",
+        "P03",
+        "B01",
+        "B02",
+    ]
     assert contents(coquimbo) == before
 
 
@@ -168,9 +172,9 @@ def test_init_killed_at_50_points_leaves_a_whole_study_or_none_and_can_be_finish
     init_study(fresh())
     whole = outcome(copy)
     # Looking at the project takes most of the time and writes nothing, so it is done once.
-    monkeypatch.setattr(init, "survey", cache(init.survey))
-    monkeypatch.setattr(init, "propose_sites", lambda *_, sites=propose_candidates(railway): sites)
-    init_study(fresh())
+    inputs, sites = init.survey(railway, init.choose_window(railway, None), False), propose_candidates(railway)
+    monkeypatch.setattr(init, "survey", lambda *_: replace(inputs, sites=sites))
+    monkeypatch.setattr(init, "propose_sites", lambda *_: sites)
     fresh()
     for step in kill_points(lambda: init_study(copy), starting_in=["files.py"]):
         fresh()
