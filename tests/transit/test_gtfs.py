@@ -216,6 +216,20 @@ def test_a_faulty_feed_or_setting_gives_one_message_that_names_the_cause(feed, t
     assert message in fault
 
 
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"trips": FEED["trips"].replace("week,t2", "Typo,t2")},
+        {"stop_times": FEED["stop_times"] + "Typo,07:00:00,07:00:00,A,1\n"},
+        {"frequencies": "trip_id,start_time,end_time,headway_secs\nTypo,7:00,8:00,600\n"},
+        {"stops": FEED["stops"].replace("stop_lon", "stop_lon,parent_station").replace("0.04", "0.04,Typo")},
+    ],
+)
+def test_an_id_that_refers_to_nothing_is_warned_of(feed, tables):
+    (warning,) = feed(**tables)[1].of_kind("warning")
+    assert "'Typo'" in warning
+
+
 def test_each_damaged_feed_is_reported(tmp_path):
     whole = write_feed(tmp_path / "feed.zip").read_bytes()
     (tmp_path / "cut.zip").write_bytes(whole[: len(whole) // 2])
@@ -228,7 +242,7 @@ def test_each_damaged_feed_is_reported(tmp_path):
 
 @pytest.mark.parametrize("setting", [{"date": "15/05/2024"}, {"start": "7am"}, {"vehicle_capacity": {"bus": 80}}])
 def test_settings_in_the_wrong_form_are_refused(setting):
-    with pytest.raises(ValidationError, match="write a|route types"):
+    with pytest.raises(ValidationError, match=r"write a|route types"):
         Settings.model_validate({"transit": setting})
 
 

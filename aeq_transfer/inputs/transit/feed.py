@@ -17,6 +17,7 @@ import pandas as pd
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.spelling import plain_name
 from aeq_transfer.inputs.text import decode
+from aeq_transfer.notes import Notes
 
 Part = TypeVar("Part")
 
@@ -60,11 +61,19 @@ class FeedTable:
             )
 
     def check_known(self, column: str, known: pd.Series, other: str) -> None:
-        if len(unknown := self.cells[column][~self.cells[column].isin(known)]):
-            raise InputError(
-                f"{self.where}: `{column}` {listed(map(repr, unknown.unique()))} (from row {unknown.index[0]}) is not "
-                f"in {other}. Add it there, or correct it."
-            )
+        if finding := self._unknown(column, known, other):
+            raise InputError(f"{finding}. Add it there, or correct it.")
+
+    def warn_unknown(self, column: str, known: pd.Series, other: str, notes: Notes, effect: str) -> None:
+        if finding := self._unknown(column, known, other):
+            notes.warn(f"{finding}, so {effect}. Add it there, or correct it.")
+
+    def _unknown(self, column: str, known: pd.Series, other: str) -> str | None:
+        unknown = self.cells[column][~self.cells[column].isin(known)]
+        if unknown.empty:
+            return None
+        ids = listed(map(repr, unknown.unique()))
+        return f"{self.where}: `{column}` {ids} (from row {unknown.index[0]}) is not in {other}"
 
 
 class Feed:

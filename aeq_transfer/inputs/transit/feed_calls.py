@@ -16,13 +16,14 @@ from aeq_transfer.settings.transit import seconds_of
 _NOT_OFFERED = 1
 
 
-def read_calls(feed: Feed, trip_ids: pd.Series, stops: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+def read_calls(feed: Feed, trip_ids: pd.Series, known: pd.Series, stops: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """The calls of these trips in running order: `trip`, `stop`, `arrival`, `departure`, `pick_up`, `drop_off`.
 
-    `stops` has `lon` and `lat` by id.
+    `known` are all the feed's trips, and `stops` has `lon` and `lat` by id.
     """
     optional = "pickup_type drop_off_type shape_dist_traveled"
     table = feed.table("stop_times.txt", "trip_id arrival_time departure_time stop_id stop_sequence", optional)
+    table.warn_unknown("trip_id", known, "trips.txt", notes, "those stop times are left out")
     table = table.rows(table.cells.trip_id.isin(trip_ids))
     table.check_unique("trip_id", "stop_sequence")
     placed = stops.index[stops.lon.notna() & stops.lat.notna()]
@@ -89,9 +90,10 @@ def _interpolated(calls: pd.DataFrame, stops: pd.DataFrame, where: str, notes: N
     return calls.assign(arrival=calls.arrival.fillna(time), departure=calls.departure.fillna(time))
 
 
-def read_offsets(feed: Feed, calls: pd.DataFrame) -> pd.DataFrame:
+def read_offsets(feed: Feed, calls: pd.DataFrame, known: pd.Series, notes: Notes) -> pd.DataFrame:
     """A row for each vehicle: its `trip`, and the `offset` in seconds from that trip's stop times."""
     table = feed.table("frequencies.txt", "trip_id start_time end_time headway_secs", needed=False)
+    table.warn_unknown("trip_id", known, "trips.txt", notes, "those frequencies are left out")
     first = calls.groupby("trip").departure.first()
     table = table.rows(table.cells.trip_id.isin(first.index))
     table.check_unique("trip_id", "start_time")

@@ -30,6 +30,10 @@ class Calendar:
             added=dates.parsed("exception_type", partial(one_of, allowed=range(1, 3)), "1 or 2") == 1,
         )
 
+    @property
+    def service_ids(self) -> pd.Series:
+        return pd.concat([self._weeks.service_id, self._dates.service_id])
+
     def services(self, day: int) -> set[str]:
         weeks, changes = self._weeks, self._dates[self._dates.date == day]
         usual = weeks.service_id[weeks[_WEEKDAYS[(day - 1) % 7]] & (weeks.start_date <= day) & (day <= weeks.end_date)]

@@ -5,12 +5,15 @@ import shapely
 
 from aeq_transfer.inputs.transit.feed import Feed, FeedTable
 from aeq_transfer.inputs.transit.feed_values import WHOLE, number, whole
+from aeq_transfer.notes import Notes
 
 
-def read_stops(feed: Feed) -> pd.DataFrame:
+def read_stops(feed: Feed, notes: Notes) -> pd.DataFrame:
     """`name`, `station`, `lon` and `lat` by id. A stop with no position takes its parent's."""
     table = feed.table("stops.txt", "stop_id stop_lat stop_lon", "stop_name parent_station")
     table.check_unique("stop_id")
+    platforms = table.rows(table.cells.parent_station != "")
+    platforms.warn_unknown("parent_station", table.cells.stop_id, "`stop_id`", notes, "it may be misspelt")
     cells, places = table.cells, _degrees(table, "stop", blanks=True).set_index(table.cells.stop_id)
     parents = places.reindex(cells.parent_station).set_axis(places.index)
     # A station that is served directly belongs with its own platforms.

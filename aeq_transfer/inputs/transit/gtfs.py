@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from aeq_transfer.errors import InputError, listed
-from aeq_transfer.inputs.text import locate
-from aeq_transfer.inputs.transit.feed import Feed
+from aeq_transfer.inputs.locations import locate
+from aeq_transfer.inputs.transit.feed import Feed, FeedTable
 from aeq_transfer.inputs.transit.feed_calls import read_calls, read_offsets
 from aeq_transfer.inputs.transit.feed_days import Calendar
 from aeq_transfer.inputs.transit.feed_places import read_shapes, read_stops
@@ -51,11 +51,14 @@ def _read_feed(feed: Feed, prefix: str, date: str | None, period: Period, notes:
         f"There is no service on {date} in {feed.path.name}, which covers {calendar.span()}. "
         "Set transit.date to a day on which it runs, or take it out of transit.feeds."
     )
-    trips, days = _trips(feed, calendar, date, period)
+    table = feed.table("trips.txt", "trip_id route_id service_id", "shape_id")
+    table.check_unique("trip_id")
+    table.warn_unknown("service_id", calendar.service_ids, "the calendars", notes, "those trips never run")
+    trips, days = _trips(feed, table, calendar, date, period)
     if trips.empty:
         raise idle
-    stops = read_stops(feed)
-    calls = read_calls(feed, trips.index.to_series(), stops, notes)
+    stops = read_stops(feed, notes)
+    calls = read_calls(feed, trips.index.to_series(), table.cells.trip_id, stops, notes)
     if calls.empty:
         raise InputError(f"{feed.path} has no trip with usable stop times on {date}. Correct its stop_times.txt.")
     trips = trips.join(prefix + _pattern_ids(calls, trips), how="inner")
@@ -64,16 +67,16 @@ def _read_feed(feed: Feed, prefix: str, date: str | None, period: Period, notes:
     moves = moves.assign(seq=moves.groupby("trip").cumcount(), from_stop=moves.stop, distance=np.nan)
     hops = moves.drop_duplicates(["pattern_id", "seq"])
     hops = hops[["pattern_id", "seq", "from_stop", "to_stop", "distance", "pick_up", "drop_off"]]
-    runs = _runs(moves, read_offsets(feed, calls).merge(days, on="trip"), period)
+    runs = _runs(moves, read_offsets(feed, calls, table.cells.trip_id, notes).merge(days, on="trip"), period)
     if runs.empty:
         raise idle
     return Schedule(feed.path.name, _stop_points(stops, prefix), _patterns(feed, trips), hops, runs)
 
 
-def _trips(feed: Feed, calendar: Calendar, date: str, period: Period) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _trips(
+    feed: Feed, table: FeedTable, calendar: Calendar, date: str, period: Period
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The trips that may run in the period, by id, and a row for each `trip` and `day` (0 is the date) that it runs."""
-    table = feed.table("trips.txt", "trip_id route_id service_id", "shape_id")
-    table.check_unique("trip_id")
     trips, today = table.cells.set_index("trip_id"), datetime.date.fromisoformat(date).toordinal()
     days = pd.concat(
         pd.DataFrame({"trip": trips.index[trips.service_id.isin(calendar.services(today + day))], "day": day})

@@ -84,7 +84,8 @@ def _check_service(runs: pd.DataFrame, source: str, period: Period, notes: Notes
         running = listed(Period(spell[0] * 3600, (spell[-1] + 1) * 3600) for spell in spells)
         hint = f" Vehicles run within {running}." if running else ""
         raise InputError(f"There is no service in the period {period} in {source}.{hint} {_REMEDY}")
-    if inside.max() - inside.min() < (period.end - period.start) / 2 and inside.nunique() > 1:
+    vehicles = runs.trip[runs.departures].nunique()
+    if vehicles > 2 and inside.max() - inside.min() < (period.end - period.start) / 2:
         notes.warn(
             f"Transit runs only from {clock(inside.min())} to {clock(inside.max())}, but its departures are spread "
             f"over the whole period {period}, which lengthens waits. {_REMEDY}"
