@@ -1,13 +1,18 @@
 """Checks that span rows, tables and settings. Each is one function, whose message names the ids and the remedy."""
 
-from collections.abc import Mapping
-from typing import Any
+import re
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from aeq_transfer.errors import listed
 from aeq_transfer.inputs import units
+from aeq_transfer.inputs.columns import number_remedy
+from aeq_transfer.inputs.numbers import is_ambiguous
+from aeq_transfer.inputs.setting_values import LINK_FIELDS, ZONE_FIELDS, Place
 from aeq_transfer.inputs.spelling import suggestion
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import Settings
@@ -28,7 +33,10 @@ def check_study(
     check_value_of_time(settings, zones, sites, notes)
     warn_of_scale_order(settings, notes)
     units.warn_of_setting_units(settings, notes)
+    if zones is not None:
+        check_unambiguous_fields(zones, "zone", _named_fields(settings, ZONE_FIELDS), notes)
     if links is not None:
+        check_unambiguous_fields(links, "link", {"speed", "lanes", *_named_fields(settings, LINK_FIELDS)}, notes)
         units.warn_of_distance_units(links, notes)
         units.warn_of_time_units(links, settings, notes)
     if sites is not None:
@@ -87,6 +95,16 @@ def check_value_of_time(
         notes.fault(f"Money is charged ({'; '.join(charges)}) but has no worth in minutes. Set costs.value_of_time.")
 
 
+def check_unambiguous_fields(table: pd.DataFrame, role: str, fields: set[str], notes: Notes) -> None:
+    """`1.200` was left as text if it may be 1200, and must not be read as 1.2 further on."""
+    for name in table.columns:
+        if re.sub("_(ab|ba)$", "", name) in fields and table[name].dtype.kind not in "iufb":
+            unclear = table[[is_ambiguous(cell) for cell in table[name]]]
+            shown = [f"{key} ({cell})" for key, cell in zip(unclear[f"{role}_id"], unclear[name], strict=True)]
+            if shown:
+                notes.fault(f"`{name}` is unclear for {role} {listed(shown)}. {number_remedy(unclear[name])}")
+
+
 def warn_of_scale_order(settings: Settings, notes: Notes) -> None:
     choice = settings.choice
     if not choice.route_scale >= choice.mode_scale >= choice.destination_scale:
@@ -143,6 +161,11 @@ def warn_of_overfull_sites(sites: pd.DataFrame, notes: Notes) -> None:
             f"Site {listed(small.site_id)} has `max_capacity` below `existing_capacity`, so it cannot be enlarged. "
             "`max_capacity` is the whole site, today's spaces included."
         )
+
+
+def _named_fields(settings: Settings, places: Iterable[Place]) -> set[str]:
+    names = [reduce(lambda table, key: getattr(table, key, None), place, cast(Any, settings)) for place in places]
+    return {name for name in names if isinstance(name, str)}
 
 
 def _never_open(sites: pd.DataFrame) -> pd.Series:

@@ -15,36 +15,40 @@ from aeq_transfer.settings import Settings
 Place = tuple[str, ...]
 
 # These settings name a column, so they are spelt as columns are.
-_FIELDS = {
+LINK_FIELDS: tuple[Place, ...] = (
     *(("network", key) for key in ("time", "bike_time", "walk_time", "capacity", "background")),
     *(("network", key) for key in ("alpha", "beta", "tau", "length")),
     ("costs", "toll"),
+)
+ZONE_FIELDS: tuple[Place, ...] = (
     ("demand", "attraction"),
     ("demand", "gravity", "population"),
     ("demand", "gravity", "jobs"),
-}
+)
 
 
-def alternatives(annotation: Any) -> list[Any]:
+def _alternatives(annotation: Any) -> list[Any]:
     """The types that an annotation allows, without their bounds."""
     if get_origin(annotation) is Annotated:
-        return alternatives(get_args(annotation)[0])
+        return _alternatives(get_args(annotation)[0])
     if get_origin(annotation) in (Union, UnionType):
-        return [one for member in get_args(annotation) for one in alternatives(member)]
+        return [one for member in get_args(annotation) for one in _alternatives(member)]
     return [annotation]
 
 
-def table_of(annotation: Any) -> type[BaseModel] | None:
-    return next((one for one in alternatives(annotation) if isinstance(one, type) and issubclass(one, BaseModel)), None)
+def _table_of(annotation: Any) -> type[BaseModel] | None:
+    return next(
+        (one for one in _alternatives(annotation) if isinstance(one, type) and issubclass(one, BaseModel)), None
+    )
 
 
 def tidy(value: Any, faults: list[str], annotation: Any = Settings, place: Place = ()) -> Any:
     """A copy in which keys and named choices have their one spelling."""
-    options = alternatives(annotation)
+    options = _alternatives(annotation)
     if isinstance(value, BaseModel):
         value = value.model_dump(exclude_unset=True)
     if isinstance(value, Mapping):
-        if table := table_of(annotation):
+        if table := _table_of(annotation):
             return _tidy_table(value, faults, table, place)
         if types := next((get_args(one) for one in options if get_origin(one) is dict), None):
             names = [str(tidy(str(key), faults, types[0])) for key in value]
@@ -107,7 +111,7 @@ def _tidy_value(value: Any, faults: list[str], options: list[Any], place: Place)
         faults.append(f"`{'.'.join(place)}` cannot be {str(value).lower()}. Give a number.")
     if not isinstance(value, str):
         return value
-    if place in _FIELDS:
+    if place in LINK_FIELDS + ZONE_FIELDS:
         return plain_name(value)
     choices = [choice for one in options if get_origin(one) is Literal for choice in get_args(one)]
     return mode_name(value) if mode_name(value) in choices else value.strip()
@@ -125,7 +129,7 @@ def _advice(name: str, table: type[BaseModel], place: Place) -> str:
 def _all_places(table: type[BaseModel]) -> Iterator[Place]:
     for name, field in table.model_fields.items():
         yield (name,)
-        if inner := table_of(field.annotation):
+        if inner := _table_of(field.annotation):
             yield from ((name, *place) for place in _all_places(inner))
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 import warnings
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -87,7 +88,8 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     number = 1
     for row in reader:
-        if any(cells := [cell.strip() for cell in row]):
+        # A long demand table repeats each id a thousand times: interning stores it once.
+        if any(cells := [sys.intern(cell.strip()) for cell in row]):
             yield number, cells
         number = reader.line_num + 1
 

@@ -6,7 +6,6 @@ import unicodedata
 from pathlib import Path
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.inputs.locations import locate as locate
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (

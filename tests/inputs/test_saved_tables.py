@@ -96,6 +96,13 @@ def test_an_ambiguous_number_is_refused_with_its_row_and_cause(town):
     assert "row 3 (1.250)" in fault and "decimals or thousands" in fault
 
 
+def test_an_ambiguous_number_in_a_field_that_a_setting_names_is_refused(town):
+    (town / "zones.csv").write_text("zone_id;jobs\n6;12\n46;1.250\n")
+    read(town)
+    [fault] = faults(town, {"demand.attraction": "Jobs"})
+    assert "zone 46 (1.250)" in fault and "decimals or thousands" in fault
+
+
 def test_text_ids_keep_their_zeros_and_are_never_taken_for_blanks(town):
     change(town / "sites.csv", site_id=["007", "NA", "1.10", "Total"])
     assert read(town).sites.site_id.tolist() == ["007", "1.10", "NA", "Total"]

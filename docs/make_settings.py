@@ -1,0 +1,100 @@
+"""Writes settings.md from the declarations of settings and columns. Run it after changing either."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from aeq_transfer.schema.column import Column
+from aeq_transfer.schema.inputs import DEMAND, LINKS, NODES, SITES, ZONES
+from aeq_transfer.settings import Settings
+
+PAGE = Path(__file__).with_name("settings.md")
+
+INTRODUCTION = """\
+<!-- Written by docs/make_settings.py: change the declarations, not this page. -->
+# Settings and columns
+
+Every key of `transfer.toml`, then every column of the input tables. [Input files](inputs.md) covers formats.
+Times are minutes, distances metres, speeds km/h and trips persons in the modelled period. Money is in any one currency.
+A setting with no default is off until it is set.
+
+To change a setting for one run, give `--set design.budget=5e6` on the command line, or
+`Study.open(path, settings={"design.budget": 5e6})` in Python, where `None` restores the default.
+Changing `sites.file` this way also drops `sites.layer`, and changing `demand.existing` drops `demand.gravity`.
+"""
+
+TYPES = {"string": "text", "number": "number", "integer": "whole number", "boolean": "true or false"}
+BOUNDS = {"exclusiveMinimum": ">", "minimum": "≥", "exclusiveMaximum": "<", "maximum": "≤"}
+COLUMN_TYPES = {"id": "whole number", "text": "text", "number": "number", "flag": "1 or 0"}
+
+Schema = dict[str, Any]
+
+
+def page() -> str:
+    schema = Settings.model_json_schema()
+    lines = [INTRODUCTION, "## Settings", *settings_tables(schema, "", schema["$defs"]), "", "## Columns"]
+    for name, columns in {"Links": LINKS, "Nodes": NODES, "Zones": ZONES, "Sites": SITES, "Demand": DEMAND}.items():
+        lines += ["", f"### {name}", "", *column_table(columns)]
+    return "\n".join(lines) + "\n"
+
+
+def settings_tables(table: Schema, path: str, definitions: Schema) -> Iterator[str]:
+    yield from ("", f"### `[{path}]`" if path else "### Above the first table", "")
+    if path and "description" in table:
+        yield from (" ".join(table["description"].split()), "")
+    yield from (row("Key", "Value", "Default", "Meaning"), row(*["---"] * 4))
+    inner = {}
+    for key, field in table["properties"].items():
+        if nested := nested_table(field):
+            inner[f"{path}.{key}{nested[1]}".lstrip(".")] = definitions[nested[0]]
+        else:
+            default = "required" if key in table.get("required", ()) else literal(field.get("default"))
+            yield row(f"`{key}`", kind(field), default, field["description"])
+    for name, definition in inner.items():
+        yield from settings_tables(definition, name, definitions)
+
+
+def nested_table(field: Schema) -> tuple[str, str] | None:
+    """The definition that a field refers to, and what its heading ends with."""
+    for option in field.get("anyOf", [field]):
+        for target, suffix in ((option, ""), (option.get("additionalProperties", {}), ".NAME")):
+            if "$ref" in target:
+                return target["$ref"].rsplit("/", 1)[1], suffix
+    return None
+
+
+def kind(field: Schema) -> str:
+    if "anyOf" in field:
+        return " or ".join(kind(option) for option in field["anyOf"] if option.get("type") != "null")
+    if choices := field.get("enum") or ("const" in field and [field["const"]]):
+        return ", ".join(map(literal, choices))
+    if field["type"] == "array":
+        return f"list of {kind(field['items'])}"
+    if field["type"] == "object":
+        return f"table of {kind(field['additionalProperties'])}"
+    return bounded(TYPES[field["type"]], {sign: field.get(key) for key, sign in BOUNDS.items()})
+
+
+def bounded(name: str, bounds: dict[str, float | None]) -> str:
+    return f"{name} {', '.join(f'{sign} {at:g}' for sign, at in bounds.items() if at is not None)}".strip()
+
+
+def literal(value: object) -> str:
+    return "" if value in (None, "", [], {}) else f"`{json.dumps(value)}`"
+
+
+def column_table(columns: Sequence[Column]) -> Iterator[str]:
+    yield from (row("Column", "Value", "Unit", "If blank", "Meaning"), row(*["---"] * 5))
+    for column in columns:
+        value = bounded(COLUMN_TYPES[column.type], {"≥": column.minimum, "≤": column.maximum})
+        blank = "required" if column.required else literal(column.default)
+        yield row(f"`{column.name}`", value, column.unit, blank, column.meaning)
+
+
+def row(*cells: str) -> str:
+    return "| " + " | ".join(" ".join(cell.split()).replace("|", r"\|") for cell in cells) + " |"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8", newline="\n")
