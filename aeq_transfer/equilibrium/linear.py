@@ -37,10 +37,8 @@ class LinearSystem:
         ridge = damping * elasticity * conditions.limits
         self.scale = np.concatenate([np.sqrt(guess.slope), free_prices])
         self.diagonal = np.concatenate([np.ones_like(guess.slope), ridge])
-        self.stiffness = guess.slope * guess.loaded[conditions.flows] * scales.route
-        """[flows] A bound on how much of a change in assumed flow comes back, reversed, in the loaded flow."""
-        # Only some of an arc's travellers have another route, so H's diagonal is well below that bound.
-        self.preconditioner = np.concatenate([1 + SHARE * self.stiffness, ridge + PRICE * elasticity * loaded])
+        # The flows' block is the identity plus a few large eigenvalues, which a diagonal preconditioner only smears.
+        self.preconditioner = np.concatenate([np.ones_like(guess.slope), ridge + elasticity * loaded / 2])
 
     def solve(self, excess: Floats, tolerance: float) -> Step:
         """Preconditioned conjugate gradients. It is written out because the flows come free with its products."""
@@ -65,7 +63,3 @@ class LinearSystem:
             error, previous = residual @ scaled, error
             direction = scaled + error / previous * direction
         return Step(self.scale * solution, flows, new_trip_cost, products, bool(error <= goal))
-
-
-SHARE = 0.1
-PRICE = 0.7

@@ -10,7 +10,8 @@ from aeq_transfer.equilibrium.linear import LinearSystem
 from aeq_transfer.errors import InfeasibleError, listed
 
 SHORTEST_STEP = 1e-12
-DEBUG = False
+STIFF = 0.3
+"""An arc is stiff if slope × flow × route scale exceeds this: its cost then tells more of its flow than loading does."""
 
 
 @dataclass
@@ -36,10 +37,6 @@ def improve(guess: Guess, effort: Effort, most_steps: int) -> Guess:
                 break
             damping, length = max(100 * damping, 1e-2), 1.0
             continue
-        if DEBUG:
-            print(
-                f"{better.gap:.2e} len {length:.3f} acc {accuracy:.1e} damp {damping:.0e} n {effort.loadings} {better.dual:.10g}"
-            )
         damping = max(damping / 10, 1e-12) if length == 1 else min(damping * 4, 1e-1)
         forcing = max(min(better.gap**0.5, 1.0), 0.5 * (better.gap / guess.gap) ** 2) if length == 1 else 0.2
         guess = better
@@ -70,12 +67,9 @@ def _direction(guess: Guess, damping: float, accuracy: float, effort: Effort) ->
     # Where the slope is slight, the change in cost says little of the change in flow: take the flow that it loads.
     direction = step.costs.copy()
     direction[flows] = guess.excess[flows] + step.flows[conditions.resource[flows]]
-    stiff = np.flatnonzero(system.stiffness > STIFF)
+    stiff = np.flatnonzero(guess.slope * guess.loaded[flows] * conditions.model.scales.route > STIFF)
     direction[stiff] = step.costs[stiff] / guess.slope[stiff]
     return direction
-
-
-STIFF = 0.3
 
 
 def _line_search(guess: Guess, direction: Floats, length: float, effort: Effort) -> tuple[Guess | None, float]:
@@ -84,7 +78,8 @@ def _line_search(guess: Guess, direction: Floats, length: float, effort: Effort)
         trial = Guess(guess.conditions, np.maximum(guess.unknowns + length * direction, 0))
         effort.loadings += 1
         gain = trial.dual - guess.dual
-        if gain > guess.rounding or (gain >= -guess.rounding and trial.gap < guess.gap):
+        # Near the answer, gains are lost in rounding, and Newton's step is taken on trust.
+        if trial.converged or gain > guess.rounding or (gain >= -guess.rounding and trial.gap < 10 * guess.gap):
             return trial, length
         best = rise * length / (2 * (rise * length - gain)) if rise > 0 and np.isfinite(gain) and gain < 0 else 0.3
         length *= min(max(best, 0.2), 0.5)

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
 
+MOST_LIMITS = 8
+
 
 def columns(rows: Sequence[Sequence[str]], left: int = 1) -> str:
     """Rows of cells, aligned to the right but for the first `left` columns."""
@@ -47,13 +49,25 @@ def _figures(run: Run) -> str:
     if after["unserved"] or before["unserved"]:
         figures.append(("Trips with no path", before["unserved"], after["unserved"], 1))
     rows = [(name, f"{old:z,.{n}f}", f"{new:z,.{n}f}", f"{new - old:+z,.{n}f}") for name, old, new, n in figures]
-    if after["sites"] == before["sites"]:
+    if run.layers["sites"]["status"].isin(["existing", "not built"]).all():
         return columns([("", "Today"), *(row[:2] for row in rows if not row[0].startswith("User benefit"))])
     return columns([("", "No-build", "This run", "Change"), *rows])
+
+
+def _limits(run: Run) -> list[str]:
+    """What holds planned growth back, besides the zones' own headroom."""
+    if "limits" not in run.tables or (limits := run.tables["limits"].query("kind != 'origin'")).empty:
+        return []
+    rows = [
+        (f"{row.kind} {row.id}", str(row.where)[:40], row.unit, f"{row.limit:,.6g}", f"{row.shadow_price:,.2f}")
+        for row in limits.head(MOST_LIMITS).itertuples()
+    ]
+    table = columns([("Growth is limited by", "Where", "Unit", "Limit", "New trips for one more"), *rows], left=3)
+    return [table + (f"\nand {len(limits) - MOST_LIMITS} more" if len(limits) > MOST_LIMITS else "")]
 
 
 def summary_text(run: Run) -> str:
     closing = f"Converged to a gap of {run.summary['gap']:.1e}."
     if any(note.kind == "synthetic" for note in run.notes):
         closing += " Some inputs are synthetic, so these figures are not a forecast."
-    return "\n\n".join([_sites(run), _figures(run), closing])
+    return "\n\n".join([_sites(run), _figures(run), *_limits(run), closing])

@@ -29,7 +29,7 @@ def build_demand(inputs: Inputs, settings: Settings, modes: tuple[str, ...], min
         )
     total = sum(existing.values(), np.zeros_like(minutes))
     headroom = options.factor * _headroom(zones, total.sum(1), settings, notes)
-    room = options.factor * _destination_room(zones, total.sum(0), bool(headroom.any()), notes)
+    room = (options.factor or 1) * _destination_room(zones, total.sum(0), bool(headroom.any()), notes)
     attraction = _attraction(zones, options.attraction, notes) if headroom.any() else np.ones(len(zones))
     if within := options.factor * np.trace(total):
         notes.warn(f"{within:,.1f} trips start and end in one zone. They use no link, and are left out of every total.")

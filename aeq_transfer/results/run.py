@@ -5,7 +5,7 @@ from typing import Any
 
 from aeq_transfer import progress
 from aeq_transfer.arrays import one_thread
-from aeq_transfer.design.evaluator import Outcome, limits_table
+from aeq_transfer.design.evaluator import Outcome, limits_table, warn_of_growth
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Problem
 from aeq_transfer.results.links import arc_flows, lines_layer, links_layer
@@ -25,6 +25,7 @@ def make_run(problem: Problem, outcome: Outcome, no_build: Outcome, settings: Se
     summary, baseline = summarise(problem, after), summarise(problem, before)
     notes = Notes(list(problem.notes.items))
     warn_of_lost_trips(after, notes)
+    warn_of_growth(problem, outcome, notes)
     warn_of_misleading_figures(problem, summary, baseline, notes)
     flows = arc_flows(problem, after)
     flows_before = flows if before is after else arc_flows(problem, before)
