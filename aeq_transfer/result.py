@@ -103,6 +103,12 @@ class Result:
 
         return plot_run(self._run, ax)
 
+    def plot_frontier(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the trade-off that `Study.frontier` found."""
+        from aeq_transfer.outputs.frontier_plot import plot_frontier
+
+        return plot_frontier(self._run, ax)
+
     def __repr__(self) -> str:
         return summary_text(self._run)
 

@@ -1,21 +1,22 @@
 """A study: its inputs and settings, and the questions that can be asked of it."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from aeq_transfer.analysis.planning import TradeOff, asking, find_design
+from aeq_transfer.analysis.searching import Session
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.design.evaluator import Evaluator, Outcome, prepare
-from aeq_transfer.design.search import search
-from aeq_transfer.design.space import Space
-from aeq_transfer.design.traps import refuse_traps, useful_sites
+from aeq_transfer.design.options import Options
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.read import read_frames, read_study, study_folder
-from aeq_transfer.inputs.study_file import override, parse_settings, read_settings
+from aeq_transfer.inputs.study_file import parse_settings, read_settings
 from aeq_transfer.notes import Notes
 from aeq_transfer.outputs.storage import list_runs, load_run
 from aeq_transfer.problem.build import Problem, outline, with_routes
@@ -84,16 +85,53 @@ class Study:
         objective: str | None = None,
         seed: int = 1,
         time_limit: float | None = None,
+        exhaustive: bool = False,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        checkpoint: str | PathLike[str] | None = None,
+        resume: bool = False,
     ) -> Result:
-        """The best sites and sizes that the search finds. `budget` and `objective` replace the study's own."""
-        changes = {"design.budget": budget, "design.objective": objective}
-        settings = override(self._settings, {key: value for key, value in changes.items() if value is not None})
-        refuse_traps(self._outline, settings, [settings.design.objective])
-        space = Space.of(self._outline.inputs.sites, settings.design, useful_sites(self._outline, self._outline.notes))
-        began = self._start_clock()
-        outcome, history = search(space, *self._prepared, settings.design.objective, seed, time_limit)
-        run = self._run(outcome, settings, began, command="design", seed=seed)
-        run.tables["search"] = history
+        """The best sites and sizes that the search finds. `budget` and `objective` replace the study's own.
+
+        Without a `time_limit`, in seconds of searching, a `seed` gives the same design with any number of `workers`
+        and on the Dask cluster at `scheduler`. `exhaustive` solves every affordable design. Ctrl-C gives the best so
+        far, and a search that was given a `checkpoint` file can then `resume` from it.
+        """
+        settings = asking(self._settings, budget, objective)
+        options = Options(seed, time_limit, exhaustive, workers, scheduler, checkpoint, resume)
+        with Session(self._outline, settings, options, [settings.design.objective]) as session:
+            began = self._start_clock()
+            outcome, tables = find_design(session, *self._prepared)
+        run = self._run(outcome, settings, began, command="design")
+        session.describe(run, tables)
+        return Result(run, self._folder)
+
+    def frontier(
+        self,
+        *,
+        budgets: Sequence[float] | None = None,
+        objectives: Sequence[str] | None = None,
+        points: int = 5,
+        seed: int = 1,
+        time_limit: float | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        checkpoint: str | PathLike[str] | None = None,
+        resume: bool = False,
+    ) -> Result:
+        """The best design at each of several `budgets`, or the front between two `objectives` within one budget.
+
+        Unless several budgets are given, it makes `points` searches: by default at even steps up to the budget.
+        The result is the last design, with the tables `frontier` and `site_choices`. Other options are as in `design`.
+        """
+        sites = self._outline.inputs.sites
+        asked = TradeOff.of(self._settings, sites, budgets, objectives, points)
+        options = Options(seed, time_limit, False, workers, scheduler, checkpoint, resume)
+        with Session(self._outline, asked.settings, options, asked.objectives, (asked.budgets, points)) as session:
+            began = self._start_clock()
+            outcome, tables = asked.trace(session, *self._prepared, sites)
+        run = self._run(outcome, asked.settings, began, command="frontier", objectives=asked.objectives)
+        session.describe(run, tables)
         return Result(run, self._folder)
 
     def runs(self) -> pd.DataFrame:

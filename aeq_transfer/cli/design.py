@@ -1,19 +1,37 @@
 """`design` and `frontier`."""
 
-from typing import Annotated
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from aeq_transfer.cli import common
+from aeq_transfer.errors import InputError
+
+if TYPE_CHECKING:
+    from aeq_transfer.result import Result
 
 Budget = Annotated[float | None, typer.Option(metavar="MONEY", help="In place of design.budget.")]
 Objective = Annotated[str | None, typer.Option(metavar="NAME", help="In place of design.objective.")]
+Budgets = Annotated[list[float] | None, typer.Option("--budget", metavar="MONEY", help="Repeat for each budget.")]
+Objectives = Annotated[
+    list[str] | None, typer.Option("--objective", metavar="NAME", help="Give two for the front between them.")
+]
+Points = Annotated[int, typer.Option(metavar="N", help="Searches to make, unless several budgets are given.")]
+Picture = Annotated[Path | None, typer.Option(metavar="FILE.png", help="Also draw the frontier here.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same design.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop searching after this long.")]
+Exhaustive = Annotated[bool, typer.Option("--exhaustive", help="Solve every affordable design of a small study.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Processes to use; by default one for each core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
+Resume = Annotated[bool, typer.Option("--resume", help="Carry on with the stopped search of this name.")]
 
 
 def register(app: typer.Typer) -> None:
     app.command()(design)
+    app.command()(frontier)
 
 
 def design(
@@ -22,14 +40,101 @@ def design(
     objective: Objective = None,
     seed: Seed = 1,
     time_limit: TimeLimit = None,
+    exhaustive: Exhaustive = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
     overrides: common.Overrides = None,
     name: common.RunName = "design",
     no_save: common.NoSave = False,
     export: common.ExportFile = None,
     as_json: common.AsJson = False,
 ) -> None:
-    """Choose the sites to build, and their sizes, within the budget."""
+    """Choose the sites to build, and their sizes, within the budget. Ctrl-C keeps the best so far."""
     common.check_outputs(name, no_save, export)
     opened = common.open_study(study, overrides)
-    result = opened.design(budget=budget, objective=objective, seed=seed, time_limit=time_limit)
+    checkpoint = _checkpoint(opened._saved_in(), name, no_save, resume)
+    result = opened.design(
+        budget=budget,
+        objective=objective,
+        seed=seed,
+        time_limit=time_limit,
+        exhaustive=exhaustive,
+        workers=workers,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+        resume=resume,
+    )
     common.deliver(result, name, no_save, export, as_json, report=True)
+    _tidy_up(result, checkpoint)
+
+
+def frontier(
+    study: common.StudyFolder,
+    budgets: Budgets = None,
+    objectives: Objectives = None,
+    points: Points = 5,
+    plot: Picture = None,
+    seed: Seed = 1,
+    time_limit: TimeLimit = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
+    overrides: common.Overrides = None,
+    name: common.RunName = "frontier",
+    no_save: common.NoSave = False,
+    export: common.ExportFile = None,
+    as_json: common.AsJson = False,
+) -> None:
+    """Find the best design at each budget, or the front between two objectives."""
+    from aeq_transfer.outputs.frontier_plot import check_picture, write_frontier_plot
+    from aeq_transfer.outputs.frontier_text import frontier_text
+
+    common.check_outputs(name, no_save, export)
+    if plot is not None:
+        check_picture(plot)
+    opened = common.open_study(study, overrides)
+    checkpoint = _checkpoint(opened._saved_in(), name, no_save, resume)
+    result = opened.frontier(
+        budgets=budgets,
+        objectives=objectives,
+        points=points,
+        seed=seed,
+        time_limit=time_limit,
+        workers=workers,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+        resume=resume,
+    )
+    if as_json:
+        for table in ("frontier", "site_choices"):
+            result.summary[table] = json.loads(result.tables[table].to_json(orient="records", double_precision=15))
+    else:
+        typer.echo(frontier_text(result._run))
+    common.deliver(result, name, no_save, export, as_json, report=True)
+    if plot is not None:
+        write_frontier_plot(result._run, plot)
+        typer.echo(f"Plot: {plot}", err=as_json)
+    _tidy_up(result, checkpoint)
+
+
+def _checkpoint(folder: Path, name: str, no_save: bool, resume: bool) -> Path | None:
+    from aeq_transfer.outputs.checkpoint import checkpoint_path
+    from aeq_transfer.outputs.storage import check_name
+
+    if no_save and resume:
+        raise InputError("--resume carries on writing to the study's checkpoint. Leave out --no-save.")
+    if no_save:
+        return None
+    path = checkpoint_path(folder, check_name(name))
+    if path.exists() and not resume:
+        common.warn(
+            [f"An unfinished search '{name}' will be replaced. To carry on with it, stop now and add --resume."]
+        )
+    return path
+
+
+def _tidy_up(result: "Result", checkpoint: Path | None) -> None:
+    if checkpoint is not None and result._run.record["search"]["finished"]:
+        with suppress(OSError):
+            checkpoint.unlink()

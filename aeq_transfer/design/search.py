@@ -1,38 +1,157 @@
-"""The genetic search."""
+"""The search for the best design.
+
+Each round, several populations breed on cheap estimates and their best designs are solved. Swaps and resizes around
+the best are then screened and solved until none helps. Work goes out in batches that are fixed before any result is
+back, so the answer does not depend on how many workers there are or on which finishes first.
+"""
+
+from collections.abc import Iterable
+from itertools import islice
 
 import numpy as np
-import pandas as pd
 
-from aeq_transfer.design.space import key_of
-from aeq_transfer.errors import InfeasibleError
-from aeq_transfer.schema.modes import MINIMISED
-import time
-from aeq_transfer import progress
+from aeq_transfer.design import genetic
+from aeq_transfer.design.centre import Centre
+from aeq_transfer.design.effort import Effort
+from aeq_transfer.design.evaluator import Evaluator, Outcome
+from aeq_transfer.design.ledger import Ledger
+from aeq_transfer.design.moves import neighbours, trimmed
+from aeq_transfer.design.sizing import repaired
+from aeq_transfer.design.space import Key, Space, key_of
+from aeq_transfer.design.tasks import Tasks
+from aeq_transfer.design.trial import Goal, Hurdle, Judge, Trial
+from aeq_transfer.errors import ConvergenceError, InfeasibleError
+
+QUICK_GROUPS, CAREFUL_GROUPS = 2000, 16000
+EVIDENCE = 40
+"""How many of the best solved designs correct the estimates."""
+EXHAUSTIVE_BATCH = 512
 
 
-def search(space, evaluator, no_build, objective, seed, time_limit):
-    rng, began, gains, rows = np.random.default_rng(seed), time.monotonic(), {}, []
-    sign, base = -1 if objective in MINIMISED else 1, no_build.equilibrium.value(objective)
-    most = 200 if evaluator.model.zones < 30 else 25
-    levels = space.least()
-    for _ in range(20 * most):
-        if key_of(levels) not in gains:
-            try:
-                gains[key_of(levels)] = sign * (evaluator(space.capacity(levels)).equilibrium.value(objective) - base)
-            except InfeasibleError:
-                gains[key_of(levels)] = -1e300
-            rows.append((len(gains), time.monotonic() - began, max(gains.values())))
-            progress.report("Searching", len(gains) / (most + 1))
-        if len(gains) >= most or time.monotonic() - began > (time_limit or np.inf):
-            break
-        top = sorted(gains, key=gains.get)[-4:]
-        one, other = (np.array(top[i]) for i in rng.integers(len(top), size=2))
-        levels = np.where(rng.random(len(one)) < 0.5, one, other)
-        levels = np.where(
-            rng.random(len(one)) < 2 / (1 + len(one)), rng.integers(space.lowest, space.highest + 1), levels
+class Search:
+    """`aim` it, then `run` it or `exhaust` the designs. Aimed elsewhere, it keeps what it has solved."""
+
+    def __init__(self, evaluator: Evaluator, no_build: Outcome, tasks: Tasks, ledger: Ledger, seed: int) -> None:
+        self.evaluator, self.tasks, self.ledger, self.seed = evaluator, tasks, ledger, seed
+        self._centre = Centre(no_build, ledger.goal, 0.0, evaluator.model.price_sites)
+        self._polished: set[Key] = set()
+
+    def aim(self, space: Space, goal: Goal) -> None:
+        self.ledger.focus(space, goal)
+        self._polished = set()
+
+    def run(self, effort: Effort) -> None:
+        ledger, stale = self.ledger, 0
+        self.start()
+        most = ledger.count + effort.most_solves
+        for _ in range(effort.most_rounds if len(ledger.space.undecided) else 0):
+            bar = ledger.bar
+            self._breed(effort)
+            while ledger.best is not None and ledger.best.key not in self._polished and ledger.count < most:
+                self._polish(ledger.best.key, effort)
+            # While no design has proved feasible, every round is used.
+            stale = stale + 1 if ledger.bar <= bar + ledger.goal.tie and ledger.best is not None else 0
+            if stale >= effort.patience or ledger.count >= most:
+                break
+
+    def exhaust(self) -> None:
+        self.start()
+        designs = self.ledger.space.designs()
+        while batch := list(islice(designs, EXHAUSTIVE_BATCH)):
+            self._solve(batch, stop_early=False)
+
+    def start(self) -> None:
+        """Solve the design closest to today whatever the time, so that there is an answer to fall back on."""
+        with self.tasks.at_once():
+            self._solve([key_of(self.ledger.space.least())], stop_early=False)
+
+    def outcome(self) -> Outcome:
+        """The converged equilibrium of the best design."""
+        if self.ledger.best is None:
+            raise self._failure()
+        return self._recentred().outcome
+
+    def _recentred(self) -> Centre:
+        ledger, centre = self.ledger, self._centre
+        outcome, score = centre.outcome, centre.score
+        if ledger.best is not None:
+            capacity, score = ledger.space.capacity(np.array(ledger.best.key)), ledger.goal.score(ledger.best)
+            if outcome.infeasible or (capacity != outcome.equilibrium.capacity).any():
+                outcome = self.evaluator(capacity, outcome.warm)
+        if outcome is not centre.outcome or centre.goal is not ledger.goal:
+            self._centre = Centre(outcome, ledger.goal, score, centre.priced)
+        return self._centre
+
+    def _solve(self, keys: Iterable[Key], stop_early: bool = True) -> None:
+        ledger, space = self.ledger, self.ledger.space
+        hurdle = Hurdle(self._centre.outcome.warm, ledger.goal)
+        if stop_early and ledger.best is not None:
+            hurdle = Hurdle(hurdle.warm, ledger.goal, self._centre.adjoints, ledger.bar, ledger.best.stranded)
+        designs = [np.array(key) for key in dict.fromkeys(keys) if not ledger.is_settled(key)]
+        calls = [(key_of(each), space.capacity(each), float(space.costs(each).sum()), hurdle) for each in designs]
+        for fields, seconds in self.tasks.map(Judge.trial, calls):
+            ledger.add(Trial(**fields | {"key": tuple(fields["key"])}), seconds)
+
+    def _breed(self, effort: Effort) -> None:
+        briefs, space = self._briefs(effort), self.ledger.space
+        calls = [(brief, effort.children, number % 2 == 0) for number, brief in enumerate(briefs)]
+        proposed = self._best_of([found for found, _ in self.tasks.map(_evolve, calls)], effort.batch)
+        # Some children skip the screen, so that a design which it misjudges still has a chance.
+        rng, parents = self._rng(), list(briefs[0].solved)[: genetic.POPULATION // 2]
+        strays = [genetic.random_design(space, rng) for _ in range(effort.batch)]
+        if len(parents) > 1:
+            strays[: effort.batch * 2 // 3] = [genetic.child(space, parents, rng) for _ in range(effort.batch * 2 // 3)]
+        if self.ledger.best is None:  # large sites are the likeliest to hold the trips that must use them
+            strays[: effort.batch // 2] = [repaired(space, space.highest * (each > 0), rng) for each in strays[::2]]
+        fresh = [key for key in dict.fromkeys(map(key_of, strays)) if not self.ledger.is_settled(key)]
+        self._solve([*proposed, *fresh[: effort.batch // (3 if self._centre.priced else 1)]])
+
+    def _polish(self, key: Key, effort: Effort) -> None:
+        self._polished.add(key)
+        ledger, levels, solved = self.ledger, np.array(key), self._recentred().outcome.equilibrium
+        moves = [move for move in neighbours(ledger.space, levels) if not ledger.is_settled(move)]
+        if len(moves) > effort.batch:
+            briefs = self._briefs(effort)
+            calls = [(brief, moves[number :: len(briefs)]) for number, brief in enumerate(briefs)]
+            moves = self._best_of([found for found, _ in self.tasks.map(_screen, calls)], effort.batch)
+        self._solve([trimmed(ledger.space, levels, solved.use + solved.model.sites.occupied), *moves])
+
+    def _briefs(self, effort: Effort) -> list[genetic.Brief]:
+        ledger, centre, rng = self.ledger, self._recentred(), self._rng()
+        ranked = ledger.ranked()
+        alike = [trial for trial in ranked if trial.stranded == ranked[0].stranded]
+        solved = {trial.key: ledger.goal.score(trial) for trial in alike[:EVIDENCE]}
+        settled = frozenset(filter(ledger.is_settled, ledger.trials))
+        careful, seconds = centre.guess(CAREFUL_GROUPS, rng), self.tasks.share_of_time(effort.islands)
+        return [
+            genetic.Brief(
+                ledger.space, centre.guess(QUICK_GROUPS, rng), careful, solved, settled, effort.batch, seed, seconds
+            )
+            for seed in ((self.seed, self.tasks.step, 1 + island) for island in range(effort.islands))
+        ]
+
+    def _rng(self) -> np.random.Generator:
+        return np.random.default_rng((self.seed, self.tasks.step))
+
+    def _best_of(self, lists: list[genetic.Proposals], count: int) -> list[Key]:
+        proposals = sorted((-score, tuple(key)) for proposals in lists for key, score in proposals)
+        return list(dict.fromkeys(key for _, key in proposals))[:count]
+
+    def _failure(self) -> Exception:
+        space = self.ledger.space
+        tried = [trial for trial in self.ledger.trials.values() if space.allows(np.array(trial.key))]
+        dearest = max(tried, key=lambda trial: (bool(trial.unconverged), trial.cost))
+        if dearest.unconverged:
+            return ConvergenceError(f"No design could be solved. {dearest.unconverged}")
+        return InfeasibleError(
+            f"None of the {len(tried):,} designs tried within the budget is feasible. Raise design.budget, or the "
+            f"sites' `max_capacity`. Of the dearest: {dearest.infeasible}"
         )
-        while not space.allows(levels):
-            levels[rng.choice(np.flatnonzero(levels > space.lowest))] -= 1
-    progress.report("Searching", 1)
-    best = np.array(max(gains, key=gains.get))
-    return evaluator(space.capacity(best)), pd.DataFrame(rows, columns=["evaluation", "seconds", "best"])
+
+
+def _evolve(_: Judge, brief: genetic.Brief, children: int, inherits: bool) -> genetic.Proposals:
+    return genetic.evolve(brief, children, inherits)
+
+
+def _screen(_: Judge, brief: genetic.Brief, keys: list[Key]) -> genetic.Proposals:
+    return genetic.screen(brief, keys)

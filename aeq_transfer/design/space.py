@@ -72,6 +72,16 @@ class Space:
         """The level at which each site is as it is today."""
         return (self.today > 0).astype(np.int64)
 
+    @cached_property
+    def unbuilt(self) -> Ints:
+        """The level of each site if nothing is closed, and nothing is built that is not required."""
+        return np.maximum(self.lowest, self.kept)
+
+    @cached_property
+    def undecided(self) -> Ints:
+        """The sites at which there is a choice."""
+        return np.flatnonzero(self.highest > self.lowest)
+
     def capacity(self, levels: Ints) -> Floats:
         return np.where(levels > self.kept, self.first + (levels - self.kept - 1) * self.step, levels * self.today)
 
@@ -106,7 +116,7 @@ class Space:
 
     def least(self) -> Ints:
         """The allowed design that is closest to today. The study's checks have shown that there is one."""
-        levels = np.maximum(self.lowest, self.kept)
+        levels = self.unbuilt.copy()
         closable = np.flatnonzero(levels > self.lowest)
         excess = max(np.count_nonzero(levels) - self.max_sites, 0)
         levels[closable[np.argsort(self.today[closable], kind="stable")[:excess]]] = 0
@@ -114,13 +124,11 @@ class Space:
 
     def designs(self) -> Iterator[Key]:
         """Every allowed design, counted like an odometer that skips whatever is beyond a limit."""
-        levels = self.lowest.copy()
+        levels, sites = self.lowest.copy(), np.arange(len(self.lowest))
+        before, at = sites < sites[:, None], sites == sites[:, None]
         while True:
             yield key_of(levels)
-            for site in reversed(range(len(levels))):
-                levels[site] += 1
-                if self.allows(levels):
-                    break
-                levels[site] = self.lowest[site]
-            else:
+            turns = np.where(before, levels, np.where(at, levels + 1, self.lowest))
+            if not len(allowed := turns[self.allows(turns)]):
                 return
+            levels = allowed[-1]

@@ -71,7 +71,7 @@ def useful_sites(study: Outline, notes: Notes) -> Bools:
         useful[site] = np.isfinite(access + model.sites.access_penalty[:, site]).any() and np.isfinite(onward).any()
     if not useful.all():
         notes.warn(
-            f"No trip can use site {listed(sites['site_id'][~useful])}, so the search builds nothing there unless it is "
-            "`required`. A site needs its kind in choice.modes, a way in from some zone, and transit onward."
+            f"No trip can use site {listed(sites['site_id'][~useful])}, so the search builds nothing there unless it "
+            "is `required`. A site needs its kind in choice.modes, a way in from some zone, and transit onward."
         )
     return useful

@@ -1,0 +1,96 @@
+"""The two questions that a search answers: the best design, and the trade-off around it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from aeq_transfer.analysis.searching import Session
+from aeq_transfer.design.evaluator import Evaluator, Outcome
+from aeq_transfer.design.frontier import BudgetFrontier, ObjectiveFrontier, choices_table, frontier_table
+from aeq_transfer.design.space import Space
+from aeq_transfer.design.trial import Goal
+from aeq_transfer.errors import InputError, listed
+from aeq_transfer.inputs.checks import check_budget
+from aeq_transfer.inputs.study_file import override
+from aeq_transfer.notes import Notes
+from aeq_transfer.settings import Settings
+
+Answer = tuple[Outcome, dict[str, pd.DataFrame]]
+
+
+def asking(settings: Settings, budget: float | None, objective: str | None) -> Settings:
+    """The settings with another budget or objective, checked as those of the file are."""
+    changes = {"design.budget": budget, "design.objective": objective}
+    return override(settings, {key: value for key, value in changes.items() if value is not None})
+
+
+def find_design(session: Session, evaluator: Evaluator, no_build: Outcome) -> Answer:
+    goal = Goal.of({session.settings.design.objective: 1.0}, evaluator, no_build)
+    search = session.search(evaluator, no_build, goal, lambda *_: (session.space, goal), 1)
+    return search.outcome(), {"search": search.ledger.history()}
+
+
+@dataclass(frozen=True)
+class TradeOff:
+    settings: Settings
+    """With the largest budget and the first objective."""
+    objectives: list[str]
+    budgets: list[float]
+    """Empty for a front between objectives."""
+    searches: int
+
+    @classmethod
+    def of(
+        cls,
+        settings: Settings,
+        sites: pd.DataFrame,
+        budgets: Sequence[float] | None,
+        objectives: Sequence[str] | None,
+        points: int,
+    ) -> "TradeOff":
+        names = [objectives] if isinstance(objectives, str) else list(objectives or [settings.design.objective])
+        names = list(dict.fromkeys(asking(settings, None, name).design.objective for name in names))
+        given = [] if budgets is None else np.atleast_1d(budgets).tolist()
+        amounts = sorted({asking(settings, budget, None).design.budget or 0.0 for budget in given})
+        settings = asking(settings, max(amounts, default=None), names[0])
+        if not (isinstance(points, Integral) and 2 <= points <= 1000):
+            raise InputError(f"The number of points is {points!r}. Give a whole number from 2 to 1,000.")
+        if len(names) > 2 or (len(names) == 2 and len(amounts) > 1):
+            raise InputError("A frontier has two sides. Give several budgets and one objective, or two objectives.")
+        if len(names) == 2:
+            return cls(settings, names, [], int(points))
+        notes = Notes()
+        check_budget(sites, asking(settings, min(amounts, default=None), None), notes)
+        notes.raise_faults()
+        amounts = amounts if len(amounts) > 1 else _even_budgets(settings, sites, points)
+        return cls(settings, names, amounts, len(amounts))
+
+    def trace(self, session: Session, evaluator: Evaluator, no_build: Outcome, sites: pd.DataFrame) -> Answer:
+        goal = Goal.of({self.objectives[0]: 1.0}, evaluator, no_build)
+        frontier = (
+            BudgetFrontier(session.space, goal, self.budgets)
+            if self.budgets
+            else ObjectiveFrontier(session.space, goal, self.objectives)
+        )
+        search = session.search(evaluator, no_build, goal, frontier.aim, self.searches)
+        points, outcome = frontier.points(search.ledger), search.outcome()
+        if missed := sorted(set(self.budgets) - {budget for budget, _ in points}):
+            session.notes.warn(
+                f"No feasible design was found within a budget of {listed(f'{b:,.10g}' for b in missed)}."
+            )
+        if unsearched := self.budgets[session.number + 1 :]:
+            session.notes.warn(f"No search was made for a budget of {listed(f'{b:,.10g}' for b in unsearched)}.")
+            points = [point for point in points if point[0] not in unsearched]
+        tables = {"frontier": frontier_table(points, search.ledger, sites)}
+        return outcome, tables | {"site_choices": choices_table(points, session.space, sites)}
+
+
+def _even_budgets(settings: Settings, sites: pd.DataFrame, points: int) -> list[float]:
+    """From what the required sites cost up to the budget, or with none, up to the cost of building everything."""
+    space = Space.of(sites, settings.design, np.ones(len(sites), bool))
+    least, most = (float(space.costs(levels).sum()) for levels in (space.lowest, space.highest))
+    budgets = np.linspace(least, most if settings.design.budget is None else space.budget, points + 1)
+    return sorted(set(budgets[1:].tolist()))

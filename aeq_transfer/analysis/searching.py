@@ -1,0 +1,167 @@
+"""Runs searches for a user: on which workers, with progress, and so that stopping loses nothing."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from aeq_transfer import progress
+from aeq_transfer.arrays import cores, one_thread
+from aeq_transfer.design.effort import Effort
+from aeq_transfer.design.evaluator import Evaluator, Outcome
+from aeq_transfer.design.ledger import Ledger
+from aeq_transfer.design.options import Options
+from aeq_transfer.design.search import Search
+from aeq_transfer.design.space import Space
+from aeq_transfer.design.tasks import OutOfTime, Tasks
+from aeq_transfer.design.traps import refuse_traps, useful_sites
+from aeq_transfer.design.trial import Goal, Judge
+from aeq_transfer.design.workers import LocalPool, Workers
+from aeq_transfer.errors import InputError, SaveError
+from aeq_transfer.notes import Notes
+from aeq_transfer.outputs.checkpoint import fingerprint, read_checkpoint, write_checkpoint
+from aeq_transfer.problem.build import Outline
+from aeq_transfer.problem.memory import memory_available, memory_needed
+from aeq_transfer.schema.run import Run
+from aeq_transfer.settings import Settings
+
+STEP = "Searching"
+CHECKPOINT_SECONDS = 10
+POOL_SECONDS = 8
+"""A search shorter than this on one core is over before other processes could help."""
+MOST_EXHAUSTIVE = 20_000
+TYPICAL_STEPS = 6
+
+Aim = tuple[Space, Goal]
+
+
+class Session(ExitStack):
+    """Whatever can be refused is refused on opening it, before routes are generated.
+
+    `question` is whatever else decides the course of the search, besides the study and the options.
+    """
+
+    def __init__(
+        self, study: Outline, settings: Settings, options: Options, objectives: Sequence[str], question: Any = None
+    ) -> None:
+        super().__init__()
+        refuse_traps(study, settings, objectives)
+        self.settings, self.options, self.notes = settings, options, Notes()
+        self.space = Space.of(study.inputs.sites, settings.design, useful_sites(study, self.notes))
+        self.designs = _count(self.space) if options.exhaustive else 0
+        self.path = None if options.checkpoint is None else Path(options.checkpoint)
+        arcs = [leg.arcs for leg in study.network.legs.values()]
+        asked = settings.model_dump(exclude={"appraisal"}), self.space, options.exhaustive, objectives, question
+        self.study = "" if self.path is None else fingerprint([study.model, arcs, asked])
+        self.answers = read_checkpoint(self.path, self.study, options.seed) if self.path and options.resume else {}
+        self.client = None if options.scheduler is None else self.enter_context(_connect(options.scheduler))
+        self.stopped, self.written = "", time.monotonic()
+
+    @one_thread
+    def search(
+        self, evaluator: Evaluator, no_build: Outcome, goal: Goal, aims: Callable[[Ledger, int], Aim | None], count: int
+    ) -> Search:
+        """Make up to `count` searches, which share the time limit. `aims` gives each one's space and goal, or None."""
+        self.effort, self.count = Effort.of(evaluator, self.space), count
+        self.ledger = Ledger(self.space, goal)
+        with closing(self._workers(Judge(evaluator, no_build.equilibrium.unserved()))) as workers:
+            self.tasks = Tasks(workers, self.answers, self._on_answer)
+            search = Search(evaluator, no_build, self.tasks, self.ledger, int(self.options.seed))
+            try:
+                self._run(search, aims)
+            except KeyboardInterrupt:
+                self.stopped = "was interrupted"
+                if not any(trial.converged for trial in self.ledger.trials.values()):
+                    raise
+            finally:
+                if self.stopped:
+                    self._write()
+                progress.report(STEP, 1)
+        return search
+
+    def _run(self, search: Search, aims: Callable[[Ledger, int], Aim | None]) -> None:
+        end = time.monotonic() + (self.options.time_limit or math.inf)
+        for number in range(self.count):
+            self.number = number
+            if (aim := aims(self.ledger, number)) is None:
+                break
+            search.aim(*aim)
+            self.first_step, self.first_trial = self.tasks.step, self.ledger.count
+            self.tasks.allow((end - time.monotonic()) / (self.count - self.number))
+            try:
+                if self.options.exhaustive:
+                    search.exhaust()
+                else:
+                    search.run(self.effort if self.count == 1 else replace(self.effort, patience=1))
+            except OutOfTime:
+                self.stopped = "reached its time limit"
+
+    def _workers(self, judge: Judge) -> Workers:
+        if self.client is not None:
+            from aeq_transfer.design.cluster import Cluster
+
+            return Cluster(judge, self.notes, self.client)
+        count = self.options.workers
+        if count is None:
+            seconds = self.designs * self.effort.solve_seconds or self.count * self.effort.seconds(self.space)
+            room = memory_available() // memory_needed(judge.evaluator.model.zones, self.settings)
+            useful = min(seconds, self.options.time_limit or math.inf) > POOL_SECONDS
+            count = int(min(cores(), room, self.designs or self.effort.batch)) if useful else 1
+        return LocalPool(judge, self.notes, count) if count > 1 else Workers(judge)
+
+    def _on_answer(self, share: float) -> None:
+        ledger, steps = self.ledger, self.tasks.step - self.first_step - 1 + share
+        done = (ledger.count - self.first_trial) / self.designs if self.designs else -math.expm1(-steps / TYPICAL_STEPS)
+        spent = (time.monotonic() - self.tasks.began) / (self.options.time_limit or math.inf)
+        status = f"{ledger.count:,} solved"
+        if ledger.best is not None and len(ledger.goal.weights) == 1:
+            status += f", best gain {ledger.goal.gain(ledger.best):z,.5g}"
+        progress.report(STEP, min(max((self.number + done) / self.count, spent), 0.99), status)
+        if time.monotonic() > self.written + CHECKPOINT_SECONDS:
+            self._write()
+
+    def _write(self) -> None:
+        if self.path is not None:
+            try:
+                write_checkpoint(self.path, self.study, int(self.options.seed), self.answers)
+            except SaveError as error:
+                self.notes.warn(f"The search could not be checkpointed. {error}")
+                self.path = None
+        self.written = time.monotonic()
+
+    def describe(self, run: Run, tables: dict[str, pd.DataFrame]) -> None:
+        """Add to a run how it was found."""
+        if self.stopped:
+            again = " Run it again with --resume to carry on." if self.path else ""
+            self.notes.warn(f"The search {self.stopped}, so this is only the best design found so far.{again}")
+        if unsolved := [trial.unconverged for trial in self.ledger.trials.values() if trial.unconverged]:
+            self.notes.warn(f"{len(unsolved):,} designs could not be solved, and were passed over. {unsolved[0]}")
+        run.tables.update(tables)
+        run.notes.extend(self.notes.items)
+        method = "exhaustive" if self.options.exhaustive else "genetic"
+        run.record["seed"] = int(self.options.seed)
+        run.record["search"] = {"method": method, "designs": len(self.ledger.trials), "finished": not self.stopped}
+
+
+def _count(space: Space) -> int:
+    count = sum(1 for _ in islice(space.designs(), MOST_EXHAUSTIVE + 1))
+    if count > MOST_EXHAUSTIVE:
+        raise InputError(
+            f"The budget allows more than {MOST_EXHAUSTIVE:,} designs, too many to solve one by one. Leave out "
+            "--exhaustive, or give fewer candidates or a larger `step`."
+        )
+    return count
+
+
+def _connect(address: str) -> Any:
+    try:
+        from aeq_transfer.design.cluster import connect
+    except ImportError as error:
+        raise InputError('A scheduler needs Dask. Install it: pip install "aeq-transfer[dask]"') from error
+    return connect(address)

@@ -1,0 +1,66 @@
+"""The solved design from which others are solved and estimated."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from aeq_transfer.arrays import Floats
+from aeq_transfer.design.estimator import Tangent
+from aeq_transfer.design.evaluator import Outcome
+from aeq_transfer.design.sketch import Sample
+from aeq_transfer.design.survey import Survey, Worth
+from aeq_transfer.design.trial import Goal, sign
+from aeq_transfer.equilibrium.sensitivity import Sensitivity
+from aeq_transfer.equilibrium.solution import Weights
+from aeq_transfer.errors import ConvergenceError
+
+ADJOINT_TOLERANCE = 1e-3
+
+
+class Centre:
+    def __init__(self, outcome: Outcome, goal: Goal, score: float, priced: bool) -> None:
+        self.outcome, self.goal, self.score, self.priced = outcome, goal, score, priced
+        self.factors = {objective: sign(objective) * weight for objective, weight in goal.weights.items()}
+
+    @cached_property
+    def _derivatives(self) -> dict[str, tuple[Weights, Floats]]:
+        """For each objective, its weights on flows and their adjoint. They only steer, so the search can do without."""
+        sensitivity = Sensitivity(self.outcome.equilibrium, ADJOINT_TOLERANCE)
+        try:
+            weights = {objective: self.outcome.weights(objective) for objective in self.factors}
+            return {objective: (each, sensitivity.gradient(each).excess) for objective, each in weights.items()}
+        except ConvergenceError:
+            return {}
+
+    @property
+    def adjoints(self) -> dict[str, Floats]:
+        return {objective: adjoint for objective, (_, adjoint) in self._derivatives.items()}
+
+    def guess(self, groups: int, rng: np.random.Generator) -> Sample | Tangent:
+        """A first guess at other designs' scores, from so many groups of trips."""
+        return self._survey.sample(groups, rng) if self.priced and self._derivatives else self._tangent
+
+    @cached_property
+    def _survey(self) -> Survey:
+        solved = self.outcome.equilibrium
+        total = Weights(np.zeros(solved.model.resources), arrival=np.zeros_like(solved.model.mode_time))
+        for objective, (weights, adjoint) in self._derivatives.items():
+            factor, response = self.factors[objective], adjoint.copy()
+            response[solved.model.slices["sites"]] = 0  # the sketch finds the sites' response for itself
+            total.resources += factor * (weights.resources + response)
+            if weights.arrival is not None:
+                total = replace(total, arrival=total.arrival + factor * weights.arrival)
+            for layer, values in weights.fixed_legs.items():
+                total.fixed_legs[layer] = total.fixed_legs.get(layer, 0) + factor * values
+        worth = Worth(total, self.factors.get("user_benefit", 0), self.factors.get("travel_time", 0))
+        return Survey(solved, worth, self.score)
+
+    @cached_property
+    def _tangent(self) -> Tangent:
+        capacity = self.outcome.equilibrium.capacity
+        slope = np.zeros(len(capacity))
+        if capacity.any():
+            for objective in self._derivatives:
+                slope += self.factors[objective] * self.outcome.capacity_gradient(objective)
+        return Tangent(capacity, self.score, slope)

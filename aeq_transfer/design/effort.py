@@ -1,0 +1,47 @@
+"""How hard to search. It follows from the model's size and never from the clock, so that a seed repeats anywhere."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aeq_transfer.design.evaluator import Evaluator
+from aeq_transfer.design.space import Space
+
+PLANNED_SOLVES = 30
+"""About how many equilibria it takes to plan one design's growth."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    solve_seconds: float
+    """A rough guess at one design's solve, on one core."""
+    islands: int
+    """Populations that breed side by side in each round."""
+    children: int
+    """In each of them."""
+    batch: int
+    """Designs solved at each step."""
+    most_solves: int
+    patience: int = 2
+    """Rounds without a better design after which the search ends."""
+    most_rounds: int = 6
+
+    @classmethod
+    def of(cls, evaluator: Evaluator, space: Space) -> "Effort":
+        model, sites = evaluator.model, len(space.undecided)
+        choices = model.zones**2 * sum(len(segment.modes) for segment in model.demand.segments)
+        routes = sum(len(leg.routes.pair) for leg in model.routed.values())
+        seconds = (0.005 + 2e-7 * (choices + 4 * routes)) * (PLANNED_SOLVES if evaluator.planned else 1)
+        return cls(
+            solve_seconds=seconds,
+            islands=int(np.clip(np.ceil(sites / 8) * 2, 2, 6)),
+            children=int(np.clip(10 * sites, 20, 800)),
+            batch=6 * int(np.clip(np.ceil(0.5 / seconds), 1, 4)),
+            most_solves=int(np.clip(100 / seconds, 120, 2000)),
+            most_rounds=20 if evaluator.planned else 6,
+        )
+
+    def seconds(self, space: Space) -> float:
+        """A rough guess at a whole search, on one core."""
+        solves = min(np.log(1.0 + space.highest - space.lowest).sum(), np.log(5 * self.batch))
+        return float(np.exp(solves) * self.solve_seconds + 3e-3 * self.patience * self.islands * self.children)

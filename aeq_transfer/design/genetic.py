@@ -1,0 +1,141 @@
+"""The genetic algorithm, over location and capacity together. It breeds on estimates, and proposes designs to solve."""
+
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from aeq_transfer.arrays import Ints
+from aeq_transfer.design.estimator import Estimator, Tangent
+from aeq_transfer.design.greedy import greedy_design
+from aeq_transfer.design.moves import neighbours
+from aeq_transfer.design.sizing import repaired, resized
+from aeq_transfer.design.sketch import Sample
+from aeq_transfer.design.space import Key, Space, key_of
+
+POPULATION = 20
+Proposals = list[tuple[Key, float]]
+"""Designs with their estimated scores."""
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What a worker needs in order to propose designs."""
+
+    space: Space
+    quick: Sample | Tangent
+    careful: Sample | Tangent
+    """Only the designs that `quick` likes best are ranked by this."""
+    solved: dict[Key, float]
+    """The scores of the best designs solved, best first."""
+    settled: frozenset[Key]
+    wanted: int
+    seed: tuple[int, ...]
+    seconds: float = np.inf
+
+
+def child(space: Space, parents: list[Key], rng: np.random.Generator) -> Ints:
+    """Two parents, picked by tournament from a list that is best first, are crossed site by site and mutated."""
+    one, other = (parents[place] for place in rng.integers(len(parents), size=(2, 2)).min(1))
+    levels = np.where(rng.random(len(one)) < 0.5, one, other)
+    for _ in range(rng.geometric(0.6) if len(space.undecided) else 0):
+        _mutate(space, levels, rng)
+    return repaired(space, levels, rng)
+
+
+def _mutate(space: Space, levels: Ints, rng: np.random.Generator) -> None:
+    """Move a site elsewhere, add one, give one up, or change a size."""
+    sites, chance = space.undecided, rng.random()
+    used, idle = sites[levels[sites] > space.lowest[sites]], sites[levels[sites] <= space.kept[sites]]
+    if chance < 0.6 and len(used):
+        site = used[rng.integers(len(used))]
+        levels[site] = rng.integers(space.lowest[site], space.unbuilt[site] + 1)
+    if chance > 0.15:
+        among = idle if chance < 0.85 and len(idle) else sites
+        site = among[rng.integers(len(among))]
+        levels[site] = rng.integers(min(space.kept[site] + 1, space.highest[site]), space.highest[site] + 1)
+
+
+def random_design(space: Space, rng: np.random.Generator) -> Ints:
+    sizes = rng.integers(space.lowest, space.highest + 1)
+    chosen = rng.random(len(sizes)) < rng.random()
+    levels = np.where(chosen, sizes, rng.integers(space.lowest, space.unbuilt + 1))
+    order = rng.permutation(len(levels))
+    beyond = order[np.cumsum(space.costs(levels)[order]) > 1.3 * space.budget]
+    levels[beyond[1:]] = space.unbuilt[beyond[1:]]
+    return repaired(space, levels, rng)
+
+
+@dataclass
+class _Island:
+    brief: Brief
+    began: float = field(default_factory=time.monotonic)
+
+    def __post_init__(self) -> None:
+        self.space, self.rng = self.brief.space, np.random.default_rng(self.brief.seed)
+        self.estimator = Estimator(self.space, self.brief.quick, self.brief.solved, self.rng)
+
+    def has_time(self) -> bool:
+        return time.monotonic() - self.began < self.brief.seconds
+
+    def sized(self, levels: Ints) -> Key:
+        """The better of a design and the same sites sized by its gradient."""
+        key = key_of(levels)
+        return self.estimator.ranked([key, key_of(resized(self.space, levels, self.estimator(key)))])[0]
+
+    def greedy(self) -> Key:
+        thrift = self.rng.uniform(0.6, 1) if self.space.max_sites >= len(self.space.today) else self.rng.random()
+        return self.sized(np.array(greedy_design(self.space, lambda key: self.estimator(key).gain, thrift)))
+
+    def breed(self, founders: list[Key], children: int) -> Key:
+        founders += [self.sized(random_design(self.space, self.rng)) for _ in range(POPULATION - len(founders))]
+        population = self._survivors(founders)
+        for _ in range(children // POPULATION):
+            if self.has_time():
+                brood = [self.sized(child(self.space, population, self.rng)) for _ in range(POPULATION)]
+                population = self._survivors(population + brood)
+        return population[0]
+
+    def _survivors(self, keys: list[Key]) -> list[Key]:
+        """One for each choice of sites comes first, or the population would fill with sizes of the same choice."""
+        ranked, first = self.estimator.ranked(list(dict.fromkeys(keys))), {}
+        for key in ranked:
+            first.setdefault(np.sign(key - self.space.kept).tobytes(), key)
+        return list(dict.fromkeys([*first.values(), *ranked]))[:POPULATION]
+
+    def climb(self, key: Key, estimates: int) -> None:
+        """Take the first swap or resize that helps, again and again."""
+        most = len(self.estimator.known) + estimates
+        while True:
+            moves = neighbours(self.space, np.array(key))
+            for place in self.rng.permutation(len(moves)):
+                if len(self.estimator.known) >= most or not self.has_time():
+                    return
+                if self.estimator(moves[place]).gain > self.estimator(key).gain:
+                    key = self.sized(np.array(moves[place]))
+                    break
+            else:
+                return
+
+
+def evolve(brief: Brief, children: int, inherits: bool) -> Proposals:
+    """One population's run. It starts from a greedy design, and if it `inherits`, from the best solved ones."""
+    island = _Island(brief)
+    inherited = list(brief.solved)[: POPULATION // 2] if inherits else []
+    founders = [island.greedy(), *(island.sized(repaired(brief.space, np.array(key), island.rng)) for key in inherited)]
+    island.climb(island.breed(founders, children), children)
+    return _shortlist(brief, island.estimator, list(island.estimator.known))
+
+
+def screen(brief: Brief, keys: list[Key]) -> Proposals:
+    """The most promising of `keys`, and of the best of them once sized by the gradient."""
+    island = _Island(brief)
+    keys = [key for key in keys if island.has_time() and island.estimator(key)]
+    keys += [island.sized(np.array(key)) for key in island.estimator.ranked(keys)[: brief.wanted]]
+    return _shortlist(brief, island.estimator, list(dict.fromkeys(keys)))
+
+
+def _shortlist(brief: Brief, quick: Estimator, keys: list[Key]) -> Proposals:
+    fresh = quick.ranked([key for key in keys if key not in brief.settled and brief.space.allows(np.array(key))])
+    careful = quick if isinstance(brief.careful, Tangent) else Estimator(brief.space, brief.careful, brief.solved)
+    return [(key, careful(key).gain) for key in careful.ranked(fresh[: max(2 * brief.wanted, 40)])[: brief.wanted]]

@@ -1,0 +1,105 @@
+"""Where tasks run: in this process, or in a pool whose every worker is sent the model once."""
+
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from typing import Any
+
+from aeq_transfer.arrays import one_thread
+from aeq_transfer.design.trial import Judge
+from aeq_transfer.notes import Notes
+
+Task = Callable[..., Any]
+"""A function of a `Judge` and other arguments, which depends on nothing else."""
+
+WAIT_SECONDS = 0.2
+
+
+@one_thread
+def perform(task: Task, judge: Judge, call: tuple[Any, ...]) -> Any:
+    return task(judge, *call)
+
+
+class Workers:
+    """Just this process."""
+
+    count = 1
+
+    def __init__(self, judge: Judge) -> None:
+        self.judge = judge
+
+    def here(self, task: Task, calls: Sequence[tuple[Any, ...]]) -> Generator[Any, None, None]:
+        return (perform(task, self.judge, call) for call in calls)
+
+    def map(self, task: Task, calls: Sequence[tuple[Any, ...]]) -> Generator[Any, None, None]:
+        """The results in order. A None says only that the next is not ready, so that the caller can watch the clock."""
+        return self.here(task, calls)
+
+    def close(self) -> None:
+        pass
+
+
+class Pool(Workers):
+    """Other processes. If they are lost, this one carries on alone, to the same answer."""
+
+    losses: tuple[type[BaseException], ...] = ()
+
+    def __init__(self, judge: Judge, notes: Notes) -> None:
+        super().__init__(judge)
+        self.notes, self.is_lost = notes, False
+
+    def submit(self, task: Task, call: tuple[Any, ...]) -> Any:
+        """Gives a future."""
+        raise NotImplementedError
+
+    def map(self, task: Task, calls: Sequence[tuple[Any, ...]]) -> Generator[Any, None, None]:
+        """Few tasks are queued at a time, so that little is left running if the caller stops."""
+        futures: deque[Any] = deque()
+        done = 0
+        try:
+            while done < len(calls) and not self.is_lost:
+                futures.extend(self.submit(task, call) for call in calls[done + len(futures) : done + 4 * self.count])
+                try:
+                    result = futures[0].result(WAIT_SECONDS)
+                except TimeoutError:
+                    yield None
+                else:
+                    futures.popleft()
+                    done += 1
+                    yield result
+        except self.losses as error:
+            self.is_lost, self.count = True, 1
+            self.notes.warn(
+                f"The workers were lost ({type(error).__name__}), so the search went on in one process. The design is "
+                "not affected. If they ran out of memory, use fewer of them."
+            )
+        yield from self.here(task, calls[done:])
+
+
+class LocalPool(Pool):
+    """Loky, unlike the standard library, does not run the user's script again in each worker."""
+
+    def __init__(self, judge: Judge, notes: Notes, count: int) -> None:
+        import loky
+
+        super().__init__(judge, notes)
+        self.count, self.losses = count, (loky.BrokenProcessPool,)
+        self.executor = loky.ProcessPoolExecutor(count, initializer=_settle_in, initargs=(judge,))
+
+    def submit(self, task: Task, call: tuple[Any, ...]) -> Any:
+        return self.executor.submit(_perform_here, task, call)
+
+    def close(self) -> None:
+        self.executor.shutdown(kill_workers=True)
+
+
+_held: list[Judge] = []
+
+
+def _settle_in(judge: Judge) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process, and is for the parent to act on
+    _held.append(judge)
+
+
+def _perform_here(task: Task, call: tuple[Any, ...]) -> Any:
+    return perform(task, _held[0], call)

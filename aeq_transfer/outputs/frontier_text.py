@@ -1,0 +1,46 @@
+"""A frontier as plain text, for the terminal."""
+
+import textwrap
+
+from aeq_transfer.outputs.text import columns
+from aeq_transfer.outputs.wording import measure, number
+from aeq_transfer.schema.modes import LABELS, MINIMISED
+from aeq_transfer.schema.run import Run
+
+
+def gains(run: Run) -> dict[str, list[float]]:
+    """Under its heading, each objective's gain over no-build at every point, in the heading's unit."""
+    found = {}
+    for objective in run.record["objectives"]:
+        what, change = measure(objective), run.tables["frontier"][objective] - run.summary["baseline"][objective]
+        found[what.titled(what.gain)] = (change * what.scale * (-1 if objective in MINIMISED else 1)).tolist()
+    return found
+
+
+def frontier_text(run: Run) -> str:
+    table, choices = run.tables["frontier"], run.tables["site_choices"]
+    figures = {"Budget": table["budget"], "Cost": table["cost"]} | gains(run)
+    cells = [[heading, *(number(value, _decimals(values)) for value in values)] for heading, values in figures.items()]
+    lines = columns(list(zip(*cells, strict=True)), left=0).splitlines()
+    indent = " " * (len(lines[0]) + 2)
+    points = [
+        textwrap.fill(sites or "as today", len(indent) + 60, initial_indent=f"{line}  ", subsequent_indent=indent)
+        for line, sites in zip(lines, ["Spaces", *table["sites"]], strict=True)
+    ]
+    rows = [
+        (
+            site.site_id,
+            LABELS[site.kind],
+            f"{site.times_chosen} of {len(table)}",
+            "-" if site.kind == "kiss_ride" else " to ".join(dict.fromkeys(map(number, (site.smallest, site.largest)))),
+        )
+        for site in choices.itertuples()
+    ]
+    chosen = columns([("Site", "Kind", "Chosen", "Spaces"), *rows], left=2) if rows else "No site is ever chosen."
+    return "\n\n".join(["\n".join(points), chosen, "The last of these designs:\n"])
+
+
+def _decimals(values: list[float]) -> int:
+    """Enough to show four digits of the largest."""
+    largest = max(map(abs, values))
+    return sum(0 < largest < 10**power for power in range(-2, 4))
