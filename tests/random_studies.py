@@ -1,6 +1,7 @@
 """Seeded random towns: a grid of streets, a few rail links, zones and sites of every kind."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -56,7 +57,7 @@ def random_town(seed, side=4, zones=5, sites=5):
     streets = [*zip(grid[:, :-1].flat, grid[:, 1:].flat, strict=True), *zip(grid[:-1].flat, grid[1:].flat, strict=True)]
     rows = [(a, b, rng.choice([0, 1, -1], p=[0.8, 0.1, 0.1]), "cbw", rng.integers(2, 6), 0.3) for a, b in streets]
     rows += [(zone, home, 0, "cbw", 1, 0) for zone, home in zip(ids, homes, strict=True)]
-    rows += [(a, b, 0, "t", rng.integers(2, 5), 0.2) for a, b in zip(stations, stations[1:], strict=False)]
+    rows += [(a, b, 0, "t", rng.integers(2, 5), 0.2) for a, b in pairwise(stations)]
     links = pd.DataFrame(rows, columns=["a_node", "b_node", "direction", "modes", "time", "alpha"])
     links = links.assign(
         link_id=links.index + 1,

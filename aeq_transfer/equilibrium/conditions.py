@@ -78,8 +78,9 @@ class Guess:
         self.loading = Loading(conditions.model, conditions.room, costs, legs)
         self.loaded = self.loading.flows[conditions.resource]
         self.excess = self.loaded - np.concatenate([self.flows, conditions.aims])
-        terms = self.loading.expected_cost, area.sum(), -self.flows @ self.delay, -self.prices @ conditions.aims
-        self.dual = float(sum(terms))
+        paid = self.flows @ self.delay + self.prices @ conditions.aims
+        terms = np.array([self.loading.expected_cost, area.sum(), -paid])
+        self.dual = float(terms.sum())
         """The dual of the convex program. It is greatest at the equilibrium."""
         self.rounding = 1e-13 * float(np.abs(terms).sum())
         self.overflow = self.loaded[conditions.prices] / conditions.limits - 1

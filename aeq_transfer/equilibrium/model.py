@@ -1,5 +1,6 @@
 """All that the equilibrium needs to know, as arrays: Z zones, N sites and M modes, in minutes and persons."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -93,7 +94,7 @@ class Welfare:
 class Model:
     """Flows and costs travel as one vector of resources: sites, destinations, modes, then each routed leg's arcs."""
 
-    legs: dict[str, RoutedLeg | FixedLeg]
+    legs: Mapping[str, RoutedLeg | FixedLeg]
     modes: tuple[str, ...]
     mode_cost: Floats
     """[M, Z] Minutes felt by mode and destination, besides the legs': constants, fares and parking."""

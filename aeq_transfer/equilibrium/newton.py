@@ -11,7 +11,7 @@ from aeq_transfer.errors import InfeasibleError, listed
 
 SHORTEST_STEP = 1e-12
 STIFF = 0.3
-"""An arc is stiff if slope × flow × route scale exceeds this: its cost then tells more of its flow than loading does."""
+"""Above this slope × flow × route scale, an arc's change in flow is best read from its change in cost."""
 
 
 @dataclass

@@ -1,7 +1,7 @@
 """A cheap estimate of an objective for designs near a solved one.
 
-Arc costs are held, so only the shadow prices are solved for. That alone would miss the relief of congestion, often most
-of a design's gain, so each change in arc flow is valued by the objective's adjoint: the estimate is right to first order.
+Arc costs are held, so only the shadow prices are solved for. That alone would miss the relief of congestion, often
+most of a design's gain, so each change in arc flow is valued by the objective's adjoint, which is right to first order.
 """
 
 from dataclasses import dataclass, replace

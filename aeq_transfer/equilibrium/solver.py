@@ -35,7 +35,7 @@ def solve(model: Model, capacity: Floats, start: Start | None = None, tolerance:
 
 
 def _settle_prices(guess: Guess) -> Guess:
-    """Find rough prices with arc costs held, which is cheap, so that an overfull site does not mislead the first step."""
+    """Find rough prices cheaply, with arc costs held, so that an overfull site does not mislead the first step."""
     conditions, legs = guess.conditions, guess.loading.legs
     held = replace(conditions.model, legs={layer: FixedLeg(leg.cost) for layer, leg in legs.items()})
     rough, start = Conditions(held, conditions.capacity, ROUGH), guess.start

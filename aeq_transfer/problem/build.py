@@ -90,13 +90,11 @@ def outline(inputs: Inputs, settings: Settings, notes: Notes) -> Outline:
     progress.report("Building the network", 0)
     network = build_supernetwork(inputs, settings, notes)
     notes.raise_faults()
-    legs: dict[str, RoutedLeg | FixedLeg] = {}
+    legs: dict[str, FixedLeg] = {}
     for layer, leg in network.legs.items():
         progress.report("Building the network", (1 + len(legs)) / (1 + len(network.legs)))
         legs[layer] = FixedLeg(leg.router.assign(leg.arcs.costs(np.zeros(len(leg.arcs))))[0])
-    quickest = np.full((zones, zones), np.inf)
-    for leg in legs.values():
-        quickest = np.minimum(quickest, leg.cost[:zones, :zones])
+    quickest = np.min([leg.cost[:zones, :zones] for leg in legs.values()], axis=0)
     mode_cost, mode_time = mode_charges(inputs, settings, network.modes)
     model = Model(
         legs=legs,

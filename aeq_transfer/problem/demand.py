@@ -81,7 +81,7 @@ def _gravity(zones: pd.DataFrame, gravity: Gravity, minutes: Floats, notes: Note
         )
     trips = origins[:, None] * shares
     notes.synthetic(
-        f"Existing demand is synthetic: {trips.sum():,.0f} trips from a gravity model, with {gravity.trip_rate:g} trips "
+        f"Existing demand is synthetic: {trips.sum():,.0f} trips from a gravity model, with {gravity.trip_rate:g} "
         f"for each unit of '{gravity.population}', drawn to '{gravity.jobs}' with a deterrence of "
         f"{gravity.deterrence:g} a minute."
     )

@@ -55,7 +55,7 @@ def _drive_farther_share(problem: Problem, equilibrium: Equilibrium) -> float:
 def warn_of_lost_trips(equilibrium: Equilibrium, notes: Notes) -> None:
     remedies = {
         "any": "have no path by any mode open to them. Connect those zones, or set network.connectors = true",
-        "new": "(new ones) can reach no destination with an attraction. Connect those zones, or clear their max_origins",
+        "new": "(new ones) can reach no zone that attracts trips. Connect those zones, or clear their max_origins",
     }
     for mode, trips in equilibrium.unserved().items():
         if trips.sum() > 1e-6:
