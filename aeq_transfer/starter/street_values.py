@@ -67,7 +67,6 @@ def draft_network(draft: Draft, inputs: Inputs, hours: float | None, on_foot: bo
     centroids = inputs.nodes["node_id"][inputs.nodes["is_centroid"].astype(bool)]
     if (links["a_node"].isin(centroids) & links["b_node"].isin(centroids)).mean() > 0.25:
         draft.set("network", "through_centroids", True, "This network's centroids are also its junctions")
-    draft.assume("network", "connectors", True, "stranded zones join the nearest street, in the model only")
 
     types = cars.column("link_type")
     rows = {name: _link_type(name, name in types[untimed], name in types[uncounted]) for name in sorted(set(types))}

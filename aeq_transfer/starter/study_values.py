@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import tomlkit
 
@@ -9,7 +10,8 @@ from aeq_transfer.errors import InputError
 from aeq_transfer.inputs import database
 from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.study_file import parse_settings
-from aeq_transfer.network.places import Projection
+from aeq_transfer.network.places import Projection, find_places
+from aeq_transfer.network.street_layers import build_streets
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.modes import MODES
@@ -68,7 +70,16 @@ def draft_study(inputs: Inputs, window: Window) -> Draft:
     draft_choice(draft, modes)
     if len(street_modes) > 1 or inputs.zones["parking_charge"].any():
         draft_costs(draft, window.has_timetable)
+    if _strands_zones(inputs, settings_of(draft), street_modes):
+        draft.assume("network", "connectors", True, "stranded zones join the nearest street, in the model only")
     return draft
+
+
+def _strands_zones(inputs: Inputs, settings: Settings, layers: list[str]) -> bool:
+    places = find_places(inputs, settings.network.through_centroids)
+    streets = [build_streets(layer, inputs, places, settings, Notes()) for layer in layers]
+    touched = np.any([layer.touches_zones() for layer in streets], axis=0)
+    return not touched.all() or any(np.any(layer.stranded()) for layer in streets if not layer.schematic)
 
 
 def settings_of(draft: Draft) -> Settings:

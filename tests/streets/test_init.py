@@ -96,7 +96,7 @@ def test_a_project_with_everything_but_transit_is_a_plain_assignment_of_its_own_
     settings = study_file(tmp_path)
     assert not setup.has_sites
     assert settings["network"]["time"] == "free_flow_time"
-    assert "link_types" not in settings["network"]
+    assert not {"link_types", "connectors"} & set(settings["network"])
     assert at.Study.open(tmp_path).evaluate().summary["trips"] == pytest.approx({"car": 360_600})
 
 
