@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from aeq_transfer.errors import ConvergenceError, InfeasibleError, InputError, SaveError, TransferError
+from aeq_transfer.native import load_gdal
 from aeq_transfer.version import __version__
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """The engine takes a second to import, which `aeq-transfer --help` should not pay."""
     if name in ("Result", "Study"):
+        load_gdal()
         return getattr(import_module(f"aeq_transfer.{name.lower()}"), name)
     raise AttributeError(f"module 'aeq_transfer' has no attribute {name!r}")
 

@@ -4,6 +4,8 @@ import sqlite3
 import tarfile
 from pathlib import Path
 
+import pyogrio  # noqa: F401  (before any test loads SpatiaLite: see aeq_transfer/native.py)
+import pyproj  # noqa: F401
 import pytest
 from hypothesis import HealthCheck, settings
 
