@@ -16,13 +16,15 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
+    QgsSettings,
 )
-from qgis.PyQt.QtCore import QVariant
+from qgis.PyQt.QtCore import QThread, QVariant
 
 from .candidates import LAYER, has_unsaved_candidates, snapshot
 from .engine import EngineError, installed_python, run_engine
 
 PYTHON_SETTING = "AEQ_TRANSFER_PYTHON"
+_LAST_FOLDER = "aeq_transfer/last_folder"
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -60,11 +62,13 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, config: Any = None) -> None:
         folder = QgsProcessingParameterFile("STUDY", "Project folder", QgsProcessingParameterFile.Behavior.Folder)
+        folder.setGuiDefaultValueOverride(QgsSettings().value(_LAST_FOLDER, ""))
         self.add(folder, "An AequilibraE project, or a plain folder that holds a transfer.toml.")
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         self.python = ProcessingConfig.getSetting(PYTHON_SETTING) or installed_python()
         self.folder = Path(self.parameterAsFile(parameters, "STUDY", context)).absolute()
+        QgsSettings().setValue(_LAST_FOLDER, str(self.folder))
         self.unsaved = context.project() is not None and has_unsaved_candidates(context.project(), self.folder)
         return True
 
@@ -80,8 +84,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.results
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
-        if self.results and context.project() is not None:
-            self.show(context.project())
+        project = context.project()
+        # A step of a model can end on a background thread, where changing the project would crash QGIS.
+        if self.results and project is not None and project.thread() == QThread.currentThread():
+            self.show(project)
         return self.results
 
     def engine(self, command: str, *options: str) -> None:

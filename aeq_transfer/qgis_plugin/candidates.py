@@ -11,20 +11,16 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingUtils,
     QgsVectorFileWriter,
-    QgsVectorLayer,
 )
 
-from .layers import candidates_source, is_from
+from .layers import candidates_source, layers_from
 
 LAYER = "candidates"
 _ROW_IDS = ("fid", "ogc_fid")
 
 
 def has_unsaved_candidates(project: Any, folder: Path) -> bool:
-    return any(
-        isinstance(layer, QgsVectorLayer) and layer.isModified() and is_from(layer, candidates_source(folder))
-        for layer in project.mapLayers().values()
-    )
+    return any(layer.isModified() for layer in layers_from(project, candidates_source(folder)))
 
 
 def own_fields(source: Any) -> QgsFields:

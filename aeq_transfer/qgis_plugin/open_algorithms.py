@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -29,6 +28,8 @@ class RunAlgorithm(Algorithm):
 
     def add_name(self, default: str, help_text: str) -> None:
         self.add(QgsProcessingParameterString("NAME", "Run name", default), help_text)
+
+    def add_report_output(self) -> None:
         self.addOutput(QgsProcessingOutputHtml("REPORT", "Report"))
 
     def add_layer_outputs(self) -> None:
@@ -44,22 +45,20 @@ class RunAlgorithm(Algorithm):
             )
         return name.lower()
 
-    def report(self) -> Path:
+    def report(self) -> dict[str, str]:
         """Written first if it is missing. For a run that is missing too, the engine names those that exist."""
         path = self.folder / "transfer_reports" / f"{self.run_name()}.html"
         if not path.is_file():
             self.engine("report", f"--name={self.run_name()}")
-        return path
+        return {"REPORT": str(path)}
 
-    def outputs(self) -> dict[str, Any]:
+    def layers(self) -> dict[str, str]:
         self.saved_as = self.run_name()
-        report = self.report()
         layers = {layer.upper(): run_source(self.folder, self.saved_as, layer).uri for layer in _OUTPUT_LAYERS}
         if not QgsVectorLayer(layers["LINKS"], "links", "ogr").isValid():
-            raise QgsProcessingException(
-                f"The layers of run {self.saved_as} are no longer in {self.folder}. Run it again."
-            )
-        return {"REPORT": str(report), **layers}
+            self.report()  # Most likely it fails, and says why.
+            raise QgsProcessingException(f"QGIS cannot open {layers['LINKS']}. Make the run again.")
+        return layers
 
     def show(self, project: Any) -> None:
         show_run(project, self.folder, self.saved_as)
@@ -77,7 +76,7 @@ class OpenRun(RunAlgorithm):
         self.add_layer_outputs()
 
     def work(self) -> dict[str, Any]:
-        return self.outputs()
+        return self.layers()
 
 
 class OpenReport(RunAlgorithm):
@@ -89,9 +88,10 @@ class OpenReport(RunAlgorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         super().initAlgorithm()
         self.add_name("design", _SAVED_NAME)
+        self.add_report_output()
 
     def work(self) -> dict[str, Any]:
-        return {"REPORT": str(self.report())}
+        return self.report()
 
     def show(self, project: Any) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(self.results["REPORT"]))

@@ -38,10 +38,11 @@ class Evaluate(RunAlgorithm):
         self.add_overrides()
         self.add_name("evaluate", _NAME)
         self.add_layer_outputs()
+        self.add_report_output()
 
     def work(self) -> dict[str, Any]:
         self.engine("evaluate", f"--name={self.run_name()}", *self._capacities(), *self.overrides())
-        return self.outputs()
+        return {**self.layers(), **self.report()}
 
     def _capacities(self) -> list[str]:
         table = self.parameterAsMatrix(self.values, "CAPACITIES", self.context)
@@ -80,6 +81,7 @@ class Design(RunAlgorithm):
         self.add_number("SEED", "Seed", "With no time limit, the same seed gives the same design.", advanced=True)
         self.add_number("TIME_LIMIT", "Time limit", "Seconds after which to keep the best so far.", advanced=True)
         self.add_layer_outputs()
+        self.add_report_output()
 
     def work(self) -> dict[str, Any]:
         objective = list(OBJECTIVES)[self.parameterAsEnum(self.values, "OBJECTIVE", self.context)]
@@ -92,4 +94,4 @@ class Design(RunAlgorithm):
             *self.number_option("SEED", "--seed"),
             *self.number_option("TIME_LIMIT", "--time-limit"),
         )
-        return self.outputs()
+        return {**self.layers(), **self.report()}

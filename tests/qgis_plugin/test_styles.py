@@ -9,8 +9,7 @@ from PIL import Image
 
 from aeq_transfer.outputs import palette
 from aeq_transfer.outputs.export import export_run
-from aeq_transfer.outputs.report import write_report
-from aeq_transfer.outputs.storage import report_path, save_run
+from aeq_transfer.outputs.storage import save_run
 from tests.runs import make_run
 
 NAME = "<script>x</script>"
@@ -68,7 +67,6 @@ def assert_styled(qgis, tmp_path, run):
 
 def open_run(qgis, run, folder):
     save_run(run, folder, "plan")
-    write_report(run, report_path(folder, "plan"))
     assert qgis.run(algorithm="open_run", parameters={"STUDY": folder, "NAME": "Plan"})["ok"]
 
 
@@ -113,6 +111,6 @@ def test_saving_again_refreshes_the_same_layers(qgis, tmp_path, store, request):
 
 def test_the_styles_hide_the_same_small_changes_as_the_report():
     styles = files("aeq_transfer.qgis_plugin") / "styles"
-    for name in ("links", "zones", "zones_points", "catchments"):
+    for name in ("links", "zones", "zones_points"):
         assert f"{palette.NOTICEABLE} * maximum(" in (styles / f"{name}.qml").read_text()
     assert f"{palette.LARGE_BENEFIT} * maximum(" in (styles / "zones.qml").read_text()

@@ -146,6 +146,13 @@ def test_empty_and_unknown_analyses_are_shown():
     assert "Air quality Zone id Fine dust 12345 0.25" in text
 
 
+def test_many_zones_that_use_all_their_headroom_share_one_row():
+    run = make_run()
+    origins = pd.DataFrame({"kind": "origin", "id": list("abcdefgh"), "value": 5.0, "limit": 5.0, "shadow_price": 1.0})
+    run.tables["limits"] = pd.concat([run.tables["limits"], origins], ignore_index=True)
+    assert "Site P1 300 300 4.25 Origin 8 zones 40 40 –" in words(report_html(run))
+
+
 def test_no_text_of_the_user_becomes_markup():
     run = make_run(site_name=HOSTILE_NAME)
     run.record["study"] = run.record["settings"]["sites"]["file"] = HOSTILE_NAME

@@ -1,10 +1,12 @@
 """The tables of the analyses that a run may carry. A column or table that is not known here is shown as it is."""
 
+import math
+
 import pandas as pd
 
 from aeq_transfer.outputs.decision import objective
 from aeq_transfer.outputs.report.tables import Column, Table
-from aeq_transfer.outputs.wording import BLANK, MEASURES, heading, measure, number, signed
+from aeq_transfer.outputs.wording import BLANK, MEASURES, counted, heading, measure, number, signed
 from aeq_transfer.schema.run import Run
 
 _HEADINGS = {
@@ -15,16 +17,21 @@ _HEADINGS = {
     "harm": "By up to",
     "best_capacity": "Best size",
     "links": "On links",
-    "shadow_price": "Shadow price",
+    "shadow_price": "New trips from one more",
 }
+_MOST_ORIGINS = 5
 
 
 def analysis_tables(run: Run) -> dict[str, Table | None]:
     """By name; None for an analysis that was made and found nothing. The search is only drawn."""
+    frames = {name: frame for name, frame in run.tables.items() if name != "search"}
+    if "appraisal" in frames and frames["appraisal"].empty:
+        del frames["appraisal"]
+    if "limits" in frames:
+        frames["limits"] = _with_origins_as_one(frames["limits"])
     return {
         name: None if frame.empty else Table([_column(run, name, frame, str(column)) for column in frame])
-        for name, frame in run.tables.items()
-        if name != "search"
+        for name, frame in frames.items()
     }
 
 
@@ -40,6 +47,20 @@ def paradox_warnings(run: Run, sites: pd.DataFrame) -> list[str]:
         for row in run.tables["paradox"].itertuples()
         if row.site_id in by_id.index and row.start < by_id.at[row.site_id, "capacity"] <= row.stop
     ]
+
+
+def _with_origins_as_one(limits: pd.DataFrame) -> pd.DataFrame:
+    """Most zones of a city use all their headroom, and a row for each would bury the limits that matter."""
+    origins = limits[limits["kind"] == "origin"]
+    if len(origins) <= _MOST_ORIGINS:
+        return limits
+    together = origins.head(1).assign(
+        id=counted(len(origins), "zone"),
+        value=origins["value"].sum(),
+        limit=origins["limit"].sum(),
+        shadow_price=math.nan,
+    )
+    return pd.concat([limits.drop(origins.index), together])
 
 
 def _column(run: Run, table: str, frame: pd.DataFrame, name: str) -> Column:

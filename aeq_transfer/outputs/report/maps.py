@@ -57,7 +57,7 @@ def _blank_map(layers: MapLayers) -> figure:
         lod_threshold=None,
     )
     plot.toolbar.logo = None
-    plot.toolbar.styles = {"display": "var(--toolbar, flex)", "background": "none"}
+    plot.toolbar.styles = {"display": "var(--toolbar, flex)", "background": "white", "height": "fit-content"}
     plot.grid.visible = False
     # Transit may run far beyond the streets, so the view fits an unseen frame and not all that is drawn.
     frame = plot.scatter([west, east], [south, north], alpha=0)
