@@ -21,10 +21,11 @@ def runs(
     study: StudyFolder, as_json: Annotated[bool, typer.Option("--json", help="Print them as a JSON list.")] = False
 ) -> None:
     """List the saved runs, oldest first."""
+    from aeq_transfer.inputs.read import study_folder
     from aeq_transfer.outputs.storage import list_runs
     from aeq_transfer.outputs.text import columns
 
-    saved = list_runs(study)
+    saved = list_runs(study_folder(study))
     warn(problem for problem in saved["problem"] if problem)
     if as_json:
         typer.echo(saved.to_json(orient="records", indent=2))
@@ -47,9 +48,10 @@ def runs(
 
 def delete(study: StudyFolder, name: SavedRun) -> None:
     """Delete a saved run: its layers, results, matrices and report."""
+    from aeq_transfer.inputs.read import study_folder
     from aeq_transfer.outputs.storage import delete_run
 
-    delete_run(study, name)
+    delete_run(study_folder(study), name)
     typer.echo(f"Deleted run '{name}' from {study}")
 
 
@@ -64,10 +66,12 @@ def export(
 ) -> None:
     """Write a saved run as files for a GIS or a spreadsheet."""
     from aeq_transfer.inputs.database import is_project
+    from aeq_transfer.inputs.read import study_folder
     from aeq_transfer.outputs.export import check_format, export_run
     from aeq_transfer.outputs.storage import load_run, save_run
     from aeq_transfer.settings import STUDY_FILE
 
+    study = study_folder(study)
     if is_project(out) or (out / STUDY_FILE).is_file():
         if crs or supernetwork:
             raise InputError(f"--crs and --supernetwork are for files, and {out} is a study. Give --out a file's name.")
@@ -83,8 +87,10 @@ def run_menu(
     study: StudyFolder, remove: Annotated[bool, typer.Option("--remove", help="Take the entries out again.")] = False
 ) -> None:
     """Offer evaluate and design in AequilibraE's run menu: project.run, aeq run and QAequilibraE."""
+    from aeq_transfer.inputs.read import study_folder
     from aeq_transfer.outputs.run_menu import ENTRIES, add_entries, remove_entries
 
+    study = study_folder(study)
     if remove:
         outcome = "are no longer in" if remove_entries(study) else "were not in"
     else:
@@ -100,7 +106,9 @@ def _supernetwork(folder: Path, run: "Run") -> dict[str, "GeoDataFrame"]:
     from aeq_transfer.notes import Notes
 
     notes = Notes()
-    settings = parse_settings(run.record["settings"], "the run's settings", notes)
+    # A stored run lists every table, and the mere presence of [sites] would bring in the project's candidates.
+    tables = {name: table for name, table in run.record["settings"].items() if name != "sites" or len(run.layers[name])}
+    settings = parse_settings(tables, "The run's settings", notes)
     layers = build_supernetwork(read_study(folder, settings, notes), settings, notes).layers()
     return {f"network_{name}": layer for name, layer in layers.items()}
 

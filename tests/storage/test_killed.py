@@ -7,8 +7,12 @@ import zlib
 import pytest
 from aequilibrae import Project
 
+import aeq_transfer as at
+from aeq_transfer.analysis.calibrate import calibrate
+from aeq_transfer.analysis.calibrate_file import write_constants
 from aeq_transfer.outputs.run_menu import ENTRIES, add_entries, remove_entries
 from aeq_transfer.outputs.storage import delete_run, list_runs, load_run, save_run
+from aeq_transfer.starter.samples import build_sample
 from tests.runs import make_run
 from tests.storage.checks import DATABASE, assert_same_run, contents, sql
 from tests.storage.processes import kill_at, kill_points, needs_fork, with_file_limit
@@ -124,3 +128,17 @@ def test_the_run_menu_works_wherever_a_change_to_it_is_killed(project, change, c
         menus.add(frozenset(opened.run._fields))
         opened.deactivate()
     assert menus == {frozenset(users), frozenset(users | set(ENTRIES))}
+
+
+def test_calibration_killed_at_50_points_of_writing_leaves_the_old_study_file_or_the_new(tmp_path, spatialite):
+    build_sample("town", town := tmp_path / "town")
+    Project.from_path(town).close()
+    before = contents(town)
+    fitted = calibrate(at.Study.open(town)._outline, {"car": 0.5})
+    assert contents(town) == before
+    write_constants(whole := copy_of(town), fitted)
+    states, found = [before, contents(whole)], set()
+    for copy in after_kills(town, lambda copy: write_constants(copy, fitted)):
+        Project.from_path(copy).deactivate()
+        found.add(states.index(contents(copy)))
+    assert found == {0, 1}
