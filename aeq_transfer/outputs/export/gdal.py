@@ -17,6 +17,8 @@ from aeq_transfer.files import DISK_FULL, scratch_folder, writing
 
 _EMPTY_TYPES = {"sites": "Point", "candidates": "Point", "zones": "MultiPolygon"}
 _SPARE_BYTES = 2**16
+# A scratch database need not survive a crash, and would otherwise wait for the disk hundreds of times.
+_NO_JOURNAL = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
 
 
 @contextmanager
@@ -40,7 +42,12 @@ def write_layer(table: pd.DataFrame, path: Path, name: str, driver: str, **optio
         options["promote_to_multi"] = len(kinds) == 2 and len({kind.removeprefix("Multi") for kind in kinds}) == 1
         if not kinds:
             options["geometry_type"] = _EMPTY_TYPES.get(name.rpartition("_")[2], "LineString")
-    pyogrio.write_dataframe(table, path, layer=name, driver=driver, **options)
+    earlier = {option: pyogrio.get_gdal_config_option(option) for option in _NO_JOURNAL}
+    pyogrio.set_gdal_config_options(_NO_JOURNAL)
+    try:
+        pyogrio.write_dataframe(table, path, layer=name, driver=driver, **options)
+    finally:
+        pyogrio.set_gdal_config_options(earlier)
     _check_room(path)
 
 
