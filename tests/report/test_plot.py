@@ -29,7 +29,7 @@ def key(ax):
 def test_each_open_site_is_drawn_at_its_place_in_the_colour_of_its_kind():
     run = make_run()
     ax = plot_run(run)
-    assert "1  North station\nPark-and-Ride, 300 spaces, 100% full" in key(ax)
+    assert "1. North station\nPark-and-Ride, 300 spaces, 100% full" in key(ax)
     picture = np.asarray(ax.figure.canvas.buffer_rgba())[::-1, :, :3] / 255
     for site in map_layers(run).sites.query("is_open").itertuples():
         x, y = ax.transData.transform(site.geometry.coords[0]).astype(int)
@@ -54,7 +54,7 @@ def test_the_numbers_of_two_sites_side_by_side_go_on_their_outer_sides():
 def test_a_name_is_never_read_as_an_equation():
     run = make_run(site_name=r"$\frac$ lot")
     run.record["study"] = HOSTILE_NAME
-    assert any(label.startswith(r"1  $\frac$ lot") for label in key(plot_run(run)))
+    assert any(label.startswith(r"1. $\frac$ lot") for label in key(plot_run(run)))
 
 
 def test_it_draws_a_run_with_no_sites_on_the_axes_given():

@@ -114,7 +114,7 @@ def _sites(ax: Axes, sites: pd.DataFrame) -> list[Line2D]:
             size_text = "" if site.kind == "kiss_ride" else f", {site.spaces} spaces, {percent(site.occupancy)} full"
             name = site.label if len(site.label) <= 40 else site.label[:39] + "…"
             key.append(
-                Line2D([], [], markersize=8, label=f"{site.number}  {name}\n{LABELS[site.kind]}{size_text}", **look)
+                Line2D([], [], markersize=8, label=f"{site.number}. {name}\n{LABELS[site.kind]}{size_text}", **look)
             )
     if len(in_use) > _MOST_LISTED:
         key.append(Line2D([], [], linestyle="", label=f"and {counted(len(in_use) - _MOST_LISTED, 'more site')}"))
