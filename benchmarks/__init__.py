@@ -1,0 +1,1 @@
+"""Measures every published figure beside its peer, in one run: `python -m benchmarks --data FOLDER`."""

@@ -1,0 +1,41 @@
+"""Prints the figures as a Markdown table, and exits with 1 if one misses its target."""
+
+import argparse
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+os.environ.setdefault("AEQ_SHOW_PROGRESS", "FALSE")
+
+from benchmarks import commands, equilibrium, search
+from benchmarks.cities import Cities
+
+GROUPS = {
+    "speed": equilibrium.speed,
+    "routes": equilibrium.routes,
+    "city": commands.city,
+    "search": search.figures,
+    "growth": commands.growth,
+    "scale": commands.scale,
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--data", type=Path, required=True, help="folder with tntp/ and the Porto Alegre archives")
+    parser.add_argument("--only", nargs="+", choices=GROUPS, default=list(GROUPS))
+    options = parser.parse_args()
+    missed = False
+    print("| Measure | Result | Target |\n|---|---|---|")
+    with tempfile.TemporaryDirectory() as scratch:
+        cities = Cities(options.data, Path(scratch))
+        for group in options.only:
+            for figure in GROUPS[group](cities):
+                print(figure, flush=True)
+                missed |= figure.missed
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,24 @@
+"""The sample cities, unpacked and initialised once for a run of the benchmarks."""
+
+import tarfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from benchmarks.figures import Finished, command
+
+PERIODS = {"porto_alegre": 2, "porto_alegre_fine": 3}
+
+
+@dataclass
+class Cities:
+    data: Path
+    scratch: Path
+    inits: dict[str, Finished] = field(default_factory=dict)
+
+    def folder(self, name: str) -> Path:
+        if name not in self.inits:
+            with tarfile.open(self.data / f"{name}.tar.xz") as archive:
+                archive.extraction_filter = getattr(tarfile, "data_filter", None)
+                archive.extractall(self.scratch)
+            self.inits[name] = command("init", self.scratch / name, "--period", PERIODS[name])
+        return self.scratch / name
