@@ -48,7 +48,7 @@ class Outcome:
         return margins.margins(self.equilibrium, self.plan, objective).weights
 
     @one_thread
-    def capacity_gradient(self, objective: str | Weights) -> Floats:
+    def capacity_gradient(self, objective: str) -> Floats:
         """[N] What one more space at each open site does to the objective."""
         if self.plan is None:
             return Sensitivity(self.equilibrium).gradient(objective).capacity

@@ -62,7 +62,7 @@ def note_method(problem: Problem, notes: Notes) -> None:
 def warn_of_plan(problem: Problem, equilibrium: Equilibrium, plan: Plan, notes: Notes) -> None:
     design, sites = problem.settings.design, equilibrium.model.sites
     if len(arcs := np.flatnonzero(plan.limits.overloaded)):
-        links = listed(dict.fromkeys(str(arc_name(problem, arc)) for arc in arcs))
+        links = listed(dict.fromkeys(str(arc_name(problem, arc)) for arc in arcs.tolist()))
         notes.warn(
             f"With no growth at all, these sites take link {links} above design.max_load, so growth may add "
             "design.load_margin there. Widen those links, or make the sites that they serve smaller."

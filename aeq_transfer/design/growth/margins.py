@@ -31,9 +31,17 @@ class Margins:
     """[N] For one more space, with the limits held."""
 
 
-def margins(equilibrium: Equilibrium, plan: Plan, measure: str | Weights) -> Margins:
+@dataclass(frozen=True)
+class Measure:
+    weights: Weights
+    per_trip: Floats | float = 0.0
+    """[Z] Its direct dependence on growth, at constant flows and costs."""
+
+
+def margins(equilibrium: Equilibrium, plan: Plan, measure: str | Measure) -> Margins:
     """The program's rows are loose, so exact derivatives correct the prices that they give."""
-    weights, direct = _with_growth(equilibrium, plan, measure)
+    measure = _objective(equilibrium, plan, measure) if isinstance(measure, str) else measure
+    weights, direct = measure.weights, measure.per_trip
     sensitivity, prices = Sensitivity(equilibrium), np.zeros(equilibrium.model.resources)
     rows = matrix_of({key: plan.rows[key] for key in plan.binding}, len(plan.growth))[:, plan.between]
     for turn in range(1, MOST_REFINEMENTS + 1):
@@ -46,7 +54,7 @@ def margins(equilibrium: Equilibrium, plan: Plan, measure: str | Weights) -> Mar
     return Margins(priced, prices, gradient.growth + direct, gradient.capacity)
 
 
-def capacity_gradient(equilibrium: Equilibrium, plan: Plan, measure: str | Weights) -> Floats:
+def capacity_gradient(equilibrium: Equilibrium, plan: Plan, measure: str | Measure) -> Floats:
     """[N] One more space also moves limits: the site's own, and those that follow the design's load with no growth."""
     model, found = equilibrium.model, margins(equilibrium, plan, measure)
     gradient = found.capacity + found.prices[model.slices["sites"]] * model.sites.persons_per_space
@@ -56,11 +64,11 @@ def capacity_gradient(equilibrium: Equilibrium, plan: Plan, measure: str | Weigh
     return gradient
 
 
-def _with_growth(equilibrium: Equilibrium, plan: Plan, measure: str | Weights) -> tuple[Weights, Floats | float]:
-    """The measure's weights, and [Z] its direct dependence on growth, which only the rule of a half has."""
-    weights = equilibrium.weights(measure) if isinstance(measure, str) else measure
-    if measure != "user_benefit":
-        return weights, 0.0
+def _objective(equilibrium: Equilibrium, plan: Plan, objective: str) -> Measure:
+    """User benefit values new trips by the rule of a half, so it depends on their number directly."""
+    weights = equilibrium.weights(objective)
+    if objective != "user_benefit":
+        return Measure(weights)
     before, loading = equilibrium.model.no_build or equilibrium.welfare, equilibrium.loading
     half, direct = np.zeros((2, equilibrium.model.zones))
     for part, trips, logsum in zip(loading.segments, before.new_trips, before.logsum, strict=True):
@@ -68,4 +76,4 @@ def _with_growth(equilibrium: Equilibrium, plan: Plan, measure: str | Weights) -
         direct[both] += part.segment.share[both] * (logsum[both] - part.logsum[both]) / 2
         half += (part.new_trips - trips) / 2
     uncounted = loading.change(np.zeros(equilibrium.model.resources), growth=half / np.maximum(plan.worth, 1e-9))[0]
-    return replace(weights, costs=weights.costs + uncounted[equilibrium.guess.conditions.resource]), direct
+    return Measure(replace(weights, costs=weights.costs + uncounted[equilibrium.guess.conditions.resource]), direct)

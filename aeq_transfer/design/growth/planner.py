@@ -15,7 +15,7 @@ from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.errors import ConvergenceError
 
 MOST_STEPS = 200
-LEAST_GAIN = 1e-5
+LEAST_GAIN = 1e-6
 """Growth is at its best when a step promises less than this share more."""
 
 ROW_TOLERANCE = 3e-3

@@ -1,0 +1,61 @@
+"""A sweep and a paradox scan as text, for the terminal."""
+
+import pandas as pd
+
+from aeq_transfer.analysis.sweep import Sweep
+from aeq_transfer.analysis.sweep_plot import TITLES
+from aeq_transfer.design.paradox import Findings
+from aeq_transfer.design.paradox.measures import MEASURES, VERBS
+from aeq_transfer.outputs.text import columns
+from aeq_transfer.outputs.wording import number
+
+_UNITS = {"travel_time": "person-min", "car_distance": "vehicle-km", "park_ride_share": "points"}
+
+
+def _figure(value: float, name: str = "") -> str:
+    if pd.isna(value):
+        return "-"
+    return f"{value:z,.{4 if name.endswith('share') else 1 if name == 'new_trips' else 0}f}"
+
+
+def sweep_text(sweep: Sweep) -> str:
+    names = list(dict.fromkeys([sweep.measure, "no_build", *MEASURES, "new_trips", "transit_share"]))
+    rows = [
+        [
+            *(str(row[name]) for name in sweep.varied),
+            *(_figure(row[name], sweep.measure if name == "no_build" else name) for name in names),
+        ]
+        for row in sweep.table.to_dict("records")
+    ]
+    measure, name = TITLES[sweep.measure].partition(" (")[0], sweep.varied[0].replace(",", " = ")
+    crossings = [f"\n{measure} equals that of no-build at {name} = {value:,.4g}." for value in sweep.break_even]
+    return "\n".join([columns([[*sweep.varied, *names], *rows], left=len(sweep.varied)), *crossings])
+
+
+def findings_text(findings: Findings) -> str:
+    parts = ["No paradox: at no size do more spaces do harm through congestion."]
+    if len(findings.paradox):
+        parts = ["Paradoxes: sizes at which more spaces do harm through congestion.\n" + _ranges(findings.paradox)]
+    if len(findings.side_effects):
+        opening = "Side effects: harm from new trips or changed choices, which empty roads would not prevent.\n"
+        parts.append(opening + _ranges(findings.side_effects))
+    best = findings.best_sizes.reindex(columns=["site_id", "capacity", "largest", *(f"best_for_{m}" for m in MEASURES)])
+    heads = "Site", "Spaces", "Scanned to", "Least travel time", "Least car-km", "Largest P+R share"
+    rows = [(site, *map(_figure, sizes)) for site, *sizes in best.itertuples(index=False)]
+    return "\n\n".join([*parts, "Best sizes, each with the other sites as they are.\n" + columns([heads, *rows])])
+
+
+def _ranges(table: pd.DataFrame) -> str:
+    heads = "Site", "More spaces", "From", "To", "By", "Worse than closed from", "On links"
+    rows = [
+        (
+            row.site_id,
+            VERBS[row.measure],
+            *map(_figure, (row.start, row.stop)),
+            f"{number(row.harm * (100 if row.measure.endswith('share') else 1))} {_UNITS[row.measure]}",
+            _figure(row.worse_than_closed),
+            row.links or "-",
+        )
+        for row in table.itertuples()
+    ]
+    return columns([heads, *rows], left=2)
