@@ -201,3 +201,20 @@ def test_a_timetable_of_another_city_is_a_fault():
 def test_a_boarding_fare_needs_a_value_of_time():
     with pytest.raises(InputError, match="value_of_time"):
         leg_of(CHANGE, costs={"boarding_fare": 2})
+
+
+def test_a_network_closed_to_walking_is_a_fault():
+    inputs = corridor()
+    inputs.links["modes"] = "c"
+    with pytest.raises(InputError, match="walk"):
+        make_leg(inputs, make_timetable(STOPS, CHANGE))
+
+
+@pytest.mark.parametrize("options", [{"costs": {"max_walk": 0.1}}, {"lines": {"a": line("AZ", 20, pick_up=False)}}])
+def test_a_leg_that_connects_nothing_has_no_routes_and_no_flow(options):
+    leg = leg_of(**{"lines": CHANGE} | options)
+    costs, flow = assign(leg, END_TO_END)
+    routes = leg.router.routes([leg.arcs.time, 2 * leg.arcs.time], 5)
+    assert np.isinf(costs).all()
+    assert not flow.any()
+    assert len(routes.pair) == len(routes.log_weight) == len(routes.route_sums(leg.arcs.time)) == 0
