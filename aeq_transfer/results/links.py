@@ -5,10 +5,13 @@ import numpy as np
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.solution import Equilibrium
+from aeq_transfer.errors import listed
 from aeq_transfer.network.legs import LAYERS, Arcs
 from aeq_transfer.network.timetable import TimetableLeg
+from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Problem
 from aeq_transfer.schema.run import LINES
+from aeq_transfer.settings import Settings
 
 SIDES = {"ab": True, "ba": False}
 
@@ -75,3 +78,15 @@ def lines_layer(problem: Problem, flows: dict[str, Floats], no_build: dict[str, 
     lines = leg.lines(flows["transit"])
     lines["boardings_change"] = lines["boardings"] - leg.lines(no_build["transit"])["boardings"]
     return lines[[*names, "geometry"]]
+
+
+def warn_of_full_lines(lines: gpd.GeoDataFrame, settings: Settings, notes: Notes) -> None:
+    """A site is no use if the vehicles that it fills have no room."""
+    gained = lines["boardings_change"].clip(lower=0)
+    full = lines[(lines["peak_load"] > 1) & (gained >= 1)].sort_values("boardings_change", ascending=False)
+    if (share := gained[full.index].sum() / max(gained.sum(), 1)) > 0.1:
+        remedy = "" if settings.transit.crowding else ", or set transit.crowding so that riders avoid full vehicles"
+        notes.warn(
+            f"{share:.0%} of the added boardings are on lines that are over capacity at their busiest "
+            f"({listed(full['line'].unique(), 5)}). Check demand and transit.vehicle_capacity{remedy}."
+        )

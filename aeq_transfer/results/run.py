@@ -8,7 +8,7 @@ from aeq_transfer.arrays import one_thread
 from aeq_transfer.design.evaluator import Outcome, limits_table, warn_of_growth
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Problem
-from aeq_transfer.results.links import arc_flows, lines_layer, links_layer
+from aeq_transfer.results.links import arc_flows, lines_layer, links_layer, warn_of_full_lines
 from aeq_transfer.results.sites import catchments_layer, sites_layer
 from aeq_transfer.results.summary import summarise, warn_of_lost_trips, warn_of_misleading_figures
 from aeq_transfer.results.zones import matrices, zones_layer
@@ -29,6 +29,8 @@ def make_run(problem: Problem, outcome: Outcome, no_build: Outcome, settings: Se
     warn_of_misleading_figures(problem, summary, baseline, notes)
     flows = arc_flows(problem, after)
     flows_before = flows if before is after else arc_flows(problem, before)
+    lines = lines_layer(problem, flows, flows_before)
+    warn_of_full_lines(lines, settings, notes)
     marginal_value = outcome.capacity_gradient(settings.design.objective) if after.capacity.any() else after.capacity
     inputs, limits = problem.inputs, limits_table(problem, outcome)
     run = Run(
@@ -48,7 +50,7 @@ def make_run(problem: Problem, outcome: Outcome, no_build: Outcome, settings: Se
             "links": links_layer(problem, flows, flows_before),
             "zones": zones_layer(problem, after),
             "catchments": catchments_layer(problem, after),
-            "lines": lines_layer(problem, flows, flows_before),
+            "lines": lines,
         },
         matrices=matrices(problem, after),
         tables={} if limits is None else {"limits": limits},
