@@ -9,15 +9,17 @@ from typing import Any
 
 import pandas as pd
 
+from aeq_transfer.analysis.appraisal import add_appraisal
 from aeq_transfer.analysis.planning import TradeOff, asking, find_design
 from aeq_transfer.analysis.searching import Session
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.design.evaluator import Evaluator, Outcome, prepare
 from aeq_transfer.design.options import Options
+from aeq_transfer.design.paradox import check_design
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.read import read_frames, read_study, study_folder
 from aeq_transfer.inputs.study_file import parse_settings, read_settings
-from aeq_transfer.notes import Notes
+from aeq_transfer.notes import Note, Notes
 from aeq_transfer.outputs.storage import list_runs, load_run
 from aeq_transfer.problem.build import Problem, outline, with_routes
 from aeq_transfer.result import Result
@@ -102,9 +104,7 @@ class Study:
         with Session(self._outline, settings, options, [settings.design.objective]) as session:
             began = self._start_clock()
             outcome, tables = find_design(session, *self._prepared)
-        run = self._run(outcome, settings, began, command="design")
-        session.describe(run, tables)
-        return Result(run, self._folder)
+        return self._found(session, outcome, tables, began, command="design")
 
     def frontier(
         self,
@@ -130,9 +130,7 @@ class Study:
         with Session(self._outline, asked.settings, options, asked.objectives, (asked.budgets, points)) as session:
             began = self._start_clock()
             outcome, tables = asked.trace(session, *self._prepared, sites)
-        run = self._run(outcome, asked.settings, began, command="frontier", objectives=asked.objectives)
-        session.describe(run, tables)
-        return Result(run, self._folder)
+        return self._found(session, outcome, tables, began, command="frontier", objectives=asked.objectives)
 
     def runs(self) -> pd.DataFrame:
         """The study's saved runs."""
@@ -156,7 +154,18 @@ class Study:
         seconds = {"read": self._read_seconds, "routes": self._problem.seconds, "solve": time.perf_counter() - began}
         run = make_run(self._problem, outcome, self._prepared[1], settings, **record)
         run.summary["seconds"] = seconds
+        add_appraisal(run, self._problem, outcome.equilibrium, self._prepared[1].equilibrium)
         return run
+
+    def _found(
+        self, session: Session, outcome: Outcome, tables: dict[str, pd.DataFrame], began: float, **record: Any
+    ) -> Result:
+        run = self._run(outcome, session.settings, began, **record)
+        session.describe(run, tables)
+        paradoxes, warnings = check_design(self._problem, self._prepared[0], outcome)
+        run.tables |= {} if paradoxes is None else {"paradox": paradoxes}
+        run.notes += [Note("warning", text) for text in warnings]
+        return Result(run, self._folder)
 
     def __repr__(self) -> str:
         inputs = self._outline.inputs

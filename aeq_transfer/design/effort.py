@@ -7,8 +7,8 @@ import numpy as np
 from aeq_transfer.design.evaluator import Evaluator
 from aeq_transfer.design.space import Space
 
-PLANNED_SOLVES = 30
-"""About how many equilibria it takes to plan one design's growth."""
+PLANNED_SOLVES = 6
+"""Planning a design's growth from a similar one's takes about as long as so many equilibria."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ class Effort:
         return cls(
             solve_seconds=seconds,
             islands=int(np.clip(np.ceil(sites / 8) * 2, 2, 6)),
-            children=int(np.clip(10 * sites, 20, 800)),
-            batch=6 * int(np.clip(np.ceil(0.5 / seconds), 1, 4)),
+            children=int(np.clip(7 * sites, 20, 600)),
+            batch=6 * int(np.clip(np.ceil(0.4 / seconds), 1, 4)),
             most_solves=int(np.clip(100 / seconds, 120, 2000)),
             most_rounds=20 if evaluator.planned else 6,
         )

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from aeq_transfer.design.sketch import Sample
 from aeq_transfer.design.space import Key, Space, key_of
 
 POPULATION = 20
+SHORTLIST = 20
 Proposals = list[tuple[Key, float]]
 """Designs with their estimated scores."""
 
@@ -29,7 +31,6 @@ class Brief:
     solved: dict[Key, float]
     """The scores of the best designs solved, best first."""
     settled: frozenset[Key]
-    wanted: int
     seed: tuple[int, ...]
     seconds: float = np.inf
 
@@ -131,11 +132,12 @@ def screen(brief: Brief, keys: list[Key]) -> Proposals:
     """The most promising of `keys`, and of the best of them once sized by the gradient."""
     island = _Island(brief)
     keys = [key for key in keys if island.has_time() and island.estimator(key)]
-    keys += [island.sized(np.array(key)) for key in island.estimator.ranked(keys)[: brief.wanted]]
+    keys += [island.sized(np.array(key)) for key in island.estimator.ranked(keys)[:SHORTLIST]]
     return _shortlist(brief, island.estimator, list(dict.fromkeys(keys)))
 
 
 def _shortlist(brief: Brief, quick: Estimator, keys: list[Key]) -> Proposals:
     fresh = quick.ranked([key for key in keys if key not in brief.settled and brief.space.allows(np.array(key))])
-    careful = quick if isinstance(brief.careful, Tangent) else Estimator(brief.space, brief.careful, brief.solved)
-    return [(key, careful(key).gain) for key in careful.ranked(fresh[: max(2 * brief.wanted, 40)])[: brief.wanted]]
+    solved = brief.solved if isinstance(brief.careful, Tangent) else dict(islice(brief.solved.items(), SHORTLIST // 2))
+    careful = Estimator(brief.space, brief.careful, solved)
+    return [(key, careful(key).gain) for key in fresh[:SHORTLIST]]

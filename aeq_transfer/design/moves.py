@@ -53,6 +53,17 @@ def neighbours(space: Space, levels: Ints) -> list[Key]:
     return list(dict.fromkeys(map(key_of, designs[space.allows(designs)])))[1:]
 
 
+def combined(space: Space, levels: Ints, moves: list[Key]) -> list[Key]:
+    """The first two of `moves` that touch different sites made together, then the first three, and so on."""
+    designs = [levels]
+    for move in map(np.array, moves):
+        touched = move != levels
+        together = np.where(touched, move, designs[-1])
+        if (designs[-1] == levels)[touched].all() and space.allows(together):
+            designs.append(together)
+    return [key_of(design) for design in designs[2:]]
+
+
 def trimmed(space: Space, levels: Ints, taken: Floats) -> Key:
     """The design without the spaces that stand empty, given those `taken` [N]."""
     return key_of(np.minimum(levels, np.maximum(space.level_holding(taken), space.unbuilt)))

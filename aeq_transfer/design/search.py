@@ -6,6 +6,7 @@ back, so the answer does not depend on how many workers there are or on which fi
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -13,9 +14,9 @@ import numpy as np
 from aeq_transfer.design import genetic
 from aeq_transfer.design.centre import Centre
 from aeq_transfer.design.effort import Effort
-from aeq_transfer.design.evaluator import Evaluator, Outcome
+from aeq_transfer.design.evaluator import Evaluator, Outcome, Warm
 from aeq_transfer.design.ledger import Ledger
-from aeq_transfer.design.moves import neighbours, trimmed
+from aeq_transfer.design.moves import combined, neighbours, trimmed
 from aeq_transfer.design.sizing import repaired
 from aeq_transfer.design.space import Key, Space, key_of
 from aeq_transfer.design.tasks import Tasks
@@ -35,6 +36,8 @@ class Search:
         self.evaluator, self.tasks, self.ledger, self.seed = evaluator, tasks, ledger, seed
         self._centre = Centre(no_build, ledger.goal, 0.0, evaluator.model.price_sites)
         self._polished: set[Key] = set()
+        self._starts: dict[Key, Warm] = {}
+        """What each design was solved from. Solving it again from there is lighter than bringing back its outcome."""
 
     def aim(self, space: Space, goal: Goal) -> None:
         self.ledger.focus(space, goal)
@@ -44,6 +47,8 @@ class Search:
         ledger, stale = self.ledger, 0
         self.start()
         most = ledger.count + effort.most_solves
+        if ledger.count == 1:  # greedy designs give an early answer, and a better centre than no-build to estimate from
+            self._breed(replace(effort, islands=2, children=0, batch=6))
         for _ in range(effort.most_rounds if len(ledger.space.undecided) else 0):
             bar = ledger.bar
             self._breed(effort)
@@ -77,7 +82,7 @@ class Search:
         if ledger.best is not None:
             capacity, score = ledger.space.capacity(np.array(ledger.best.key)), ledger.goal.score(ledger.best)
             if outcome.infeasible or (capacity != outcome.equilibrium.capacity).any():
-                outcome = self.evaluator(capacity, outcome.warm)
+                outcome = self.evaluator(capacity, self._starts[ledger.best.key])
         if outcome is not centre.outcome or centre.goal is not ledger.goal:
             self._centre = Centre(outcome, ledger.goal, score, centre.priced)
         return self._centre
@@ -90,7 +95,9 @@ class Search:
         designs = [np.array(key) for key in dict.fromkeys(keys) if not ledger.is_settled(key)]
         calls = [(key_of(each), space.capacity(each), float(space.costs(each).sum()), hurdle) for each in designs]
         for fields, seconds in self.tasks.map(Judge.trial, calls):
-            ledger.add(Trial(**fields | {"key": tuple(fields["key"])}), seconds)
+            trial = Trial(**fields | {"key": tuple(fields["key"])})
+            self._starts[trial.key] = hurdle.warm
+            ledger.add(trial, seconds)
 
     def _breed(self, effort: Effort) -> None:
         briefs, space = self._briefs(effort), self.ledger.space
@@ -114,6 +121,7 @@ class Search:
             briefs = self._briefs(effort)
             calls = [(brief, moves[number :: len(briefs)]) for number, brief in enumerate(briefs)]
             moves = self._best_of([found for found, _ in self.tasks.map(_screen, calls)], effort.batch)
+            moves += combined(ledger.space, levels, moves)[: effort.batch // 3]
         self._solve([trimmed(ledger.space, levels, solved.use + solved.model.sites.occupied), *moves])
 
     def _briefs(self, effort: Effort) -> list[genetic.Brief]:
@@ -124,9 +132,7 @@ class Search:
         settled = frozenset(filter(ledger.is_settled, ledger.trials))
         careful, seconds = centre.guess(CAREFUL_GROUPS, rng), self.tasks.share_of_time(effort.islands)
         return [
-            genetic.Brief(
-                ledger.space, centre.guess(QUICK_GROUPS, rng), careful, solved, settled, effort.batch, seed, seconds
-            )
+            genetic.Brief(ledger.space, centre.guess(QUICK_GROUPS, rng), careful, solved, settled, seed, seconds)
             for seed in ((self.seed, self.tasks.step, 1 + island) for island in range(effort.islands))
         ]
 

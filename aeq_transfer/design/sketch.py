@@ -16,7 +16,7 @@ from aeq_transfer.arrays import Bools, Floats, Ints
 from aeq_transfer.equilibrium.model import Scales, Sites
 
 MOST_STEPS = 30
-CLOSE_ENOUGH = 0.02
+CLOSE_ENOUGH = 0.04
 """Newton's method stops when no site's use would move by more than this share. That last step is taken on paper."""
 TINY = 1e-140
 

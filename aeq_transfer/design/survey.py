@@ -41,9 +41,12 @@ class Survey:
         parts = [self._segment(number, part) for number, part in enumerate(solved.loading.segments)]
         parts += [self._captive(mode, trips) for mode, trips in model.demand.captive.items() if mode in ACCESS_LAYER]
         columns = (np.concatenate([getattr(part, name.name) for part, _ in parts], -1) for name in fields(Groups))
-        self.promise = np.concatenate([promise for _, promise in parts])
+        groups, potential = Groups(*columns), np.concatenate([promise for _, promise in parts])
+        users = (groups.existing + groups.new) * -np.expm1(model.scales.mode * (groups.cost - groups.rival_cost))
+        self.promise = sum(trips / (trips.sum() or 1) for trips in (potential, np.where(users > 1e-9, users, 0)))
+        """Half the sample is of those who use the solved design's sites, and half of those who might use others."""
         scales = replace(model.scales, route=min(model.scales.route, SHARPEST * model.scales.mode))
-        self.whole = Sample(Groups(*columns), self.ways, model.sites, scales, worth.searching, solved.capacity, gain)
+        self.whole = Sample(groups, self.ways, model.sites, scales, worth.searching, solved.capacity, gain)
         del self.solved, self.means, self.site_costs
 
     def sample(self, size: int, rng: np.random.Generator) -> Sample:
