@@ -1,7 +1,9 @@
 """CSV and Excel, in which no name can turn into a formula."""
 
+import io
 import math
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,14 +39,24 @@ def write_excel(contents: Contents, path: Path) -> None:
     for name, table in contents.items():
         if len(table) >= _EXCEL_ROWS:
             raise InputError(f"The {len(table):,} rows of {name} do not fit on an Excel sheet. Export .csv instead.")
-    book = Workbook(write_only=True)
+    book, image = Workbook(write_only=True), io.BytesIO()
     for name, table in contents.items():
-        flat = _flat(table)
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for row in [flat.columns, *flat.itertuples(index=False)]:
+        _fill(book.create_sheet(name), _flat(table))
+    book.save(image)
+    path.write_bytes(image.getbuffer())
+
+
+def _fill(sheet: Any, table: pd.DataFrame) -> None:
+    sheet.freeze_panes = "A2"
+    try:
+        for row in [table.columns, *table.itertuples(index=False)]:
             sheet.append([_cell(sheet, value) for value in row])
-    book.save(path)
+        sheet.close()
+    except OSError:
+        # A sheet streams to a temporary file. Left open on a full disk, it prints a traceback as Python exits.
+        with suppress(OSError, StopIteration):
+            sheet.close()
+        raise
 
 
 def _flat(table: pd.DataFrame) -> pd.DataFrame:
