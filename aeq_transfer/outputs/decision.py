@@ -154,6 +154,8 @@ def _basis(run: Run, sites: pd.DataFrame) -> str:
             return "These sizes were given, not searched for, so a better plan may exist."
         return "No site is built or changed. This is the case against which plans are compared."
     goal, candidates = measure(objective(run)).goal, counted(len(sites), "candidate site")
+    if not run.record.get("search", {}).get("finished", True):
+        return f"The search for {goal} was stopped early, so a better plan may exist among the {candidates}."
     if changes:
         return f"It is the best plan found for {goal}, from {candidates}."
     budget = run.record["settings"]["design"]["budget"]

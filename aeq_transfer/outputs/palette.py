@@ -1,7 +1,7 @@
 """One look for reports and plots, which the QGIS styles repeat.
 
-The hues are Okabe and Ito's, which colour-blind readers can tell apart. Kinds of site also differ in shape, so that
-a page printed in grey still reads.
+The named hues are Okabe and Ito's, which colour-blind readers can tell apart. Kinds of site also differ in shape, and
+better and worse in darkness, so that a page printed in grey still reads.
 """
 
 BLUE = "#0072b2"
@@ -16,14 +16,15 @@ MUTED = "#5f6b76"
 TRANSIT = "#98a2ad"
 STREET = "#d3d8dd"
 
-BETTER = GREEN
+# Not green: on thin lines, readers with deuteranopia see it and vermilion as two dull shades of the same darkness.
+BETTER = "#5e3c99"
 WORSE = VERMILION
 SERIES = (BLUE, ORANGE, GREEN, VERMILION, PINK, SKY)
 
 KIND_COLOURS = {"park_ride": BLUE, "bike_ride": ORANGE, "kiss_ride": PINK}
 KIND_SHAPES = {"park_ride": "square", "bike_ride": "circle", "kiss_ride": "triangle"}
 
-ZONE_TINTS = {"Large gain": "#9fdac9", "Small gain": "#dff2ec", "Small loss": "#fbe9dc", "Large loss": "#f1c4a1"}
+ZONE_TINTS = {"Large gain": "#c3bbe2", "Small gain": "#e7e4f5", "Small loss": "#fbe9dc", "Large loss": "#f1c4a1"}
 """Tints of `BETTER` and `WORSE`, pale enough to lie under the streets."""
 
 LARGE_BENEFIT = 0.33

@@ -59,7 +59,7 @@ def assert_styled(qgis, tmp_path, run):
         "Café square\n150 spaces, 60% full",
         "Ring road\n200 spaces, 50% full",
     ]
-    # A catchment line is see-through, so look for its blue over the green of the zone.
+    # A catchment line is see-through, so look for its blue over the tint of the zone.
     ray = run.layers["catchments"].geometry[1].interpolate(0.3, normalized=True)
     red, _, blueness = draw(qgis, tmp_path, [ray])[1][0]
     assert int(blueness) - int(red) > 70

@@ -14,6 +14,7 @@ from aeq_transfer.errors import InputError
 from aeq_transfer.notes import Note
 from aeq_transfer.outputs import wording
 from aeq_transfer.outputs.report import summary_html, write_report
+from aeq_transfer.outputs.report.charts import charts
 from aeq_transfer.outputs.report.page import report_html
 from aeq_transfer.outputs.storage import save_run
 from aeq_transfer.schema.modes import OBJECTIVES
@@ -55,12 +56,12 @@ def test_its_tables_hold_the_runs_figures(text):
         "2 Ring road (P2) Park-and-Ride Expanded from 50 200 50% 120 950,000",
         "Total 650 570 2,745,000 800",
         "Car 5,590 5,200 58.6% 16 min −390",
-        "2,000,000 1,795,000 431 +31 B1=150, P1=300",
+        "2,000,000 1,795,000 +31.0 B1=150, P1=300",
         "P1 Distance driven 420 600 85 km 420 14, 25",
         "Line Boardings Change Peak load Metro 2,100 +310 42% Bus 7 870 +45 –",
         "Site P1 300 300 4.25",
         "Change in CO2 −204 kg",
-        "Demand +20% +47",
+        "Demand +20% +47.0",
     ]:
         assert row in text
     assert "Old depot" not in text
@@ -113,6 +114,13 @@ def test_an_evaluation_is_not_passed_off_as_a_recommendation():
     assert "best plan" not in text and "the goal" not in text
 
 
+def test_a_search_that_was_stopped_early_says_so_in_the_opening():
+    run = make_run()
+    run.record["search"] = {"finished": False}
+    text = words(summary_html(run))
+    assert "was stopped early" in text and "best plan found" not in text
+
+
 def test_closing_a_site_is_reported_as_spaces_removed():
     run = make_run(tables=False)
     run.layers["sites"].loc[3, ["status", "existing_capacity"]] = ["closed", 500]
@@ -141,9 +149,21 @@ def test_empty_and_unknown_analyses_are_shown():
     run.tables["stress"]["travel_time"] = [600.0, np.nan]
     run.tables["air_quality"] = pd.DataFrame({"zone_id": [12345], "fine_dust": [0.25]})
     text = words(report_html(run))
-    assert "no size of any site at which more spaces do harm" in text
-    assert "Travel time saved (hours) Demand -20% +31 +10 Demand +20% +47 –" in text
+    assert "no size at which more spaces do harm" in text
+    assert "Travel time saved (hours) Demand -20% +31.0 +10.0 Demand +20% +47.0 –" in text
     assert "Air quality Zone id Fine dust 12345 0.25" in text
+
+
+def test_a_front_between_two_objectives_is_drawn_and_listed_as_gains_over_no_build():
+    run = make_run()
+    run.record["objectives"] = ["new_trips", "car_distance"]
+    run.tables["frontier"]["car_distance"] = [24_000.0, 24_500.0, 25_000.0]
+    text = words(report_html(run))
+    assert "Trading one goal" in text and "P1=300, P2=200 −100" in text
+    chart = charts(run)["frontier"]
+    assert (chart.xaxis[0].axis_label, chart.yaxis[0].axis_label) == ("More new trips", "Driving saved (km)")
+    data = chart.renderers[0].data_source.data
+    assert (list(data["x"]), list(data["y"])) == ([18, 31, 40], [900, 400, -100])
 
 
 def test_many_zones_that_use_all_their_headroom_share_one_row():
@@ -179,6 +199,12 @@ def test_a_run_without_geometry_gets_a_report_without_a_map():
 )
 def test_numbers_keep_three_digits_and_zero_has_no_sign(value, plain, signed):
     assert (wording.number(value), wording.signed(value)) == (plain, signed)
+
+
+def test_a_city_of_24000_links_nearly_all_of_which_change_fits_in_10_mb():
+    run = make_run(size=111)
+    assert len(run.layers["links"]) > 24_000
+    assert len(report_html(run).encode()) < 10e6
 
 
 def test_a_report_never_replaces_a_file_of_another_kind(tmp_path):

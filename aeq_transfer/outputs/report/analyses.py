@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
-from aeq_transfer.outputs.decision import objective
 from aeq_transfer.outputs.report.tables import Column, Table
 from aeq_transfer.outputs.wording import BLANK, MEASURES, counted, heading, measure, number, signed
+from aeq_transfer.schema.modes import LABELS, MINIMISED, OBJECTIVES
 from aeq_transfer.schema.run import Run
 
 _HEADINGS = {
@@ -16,6 +16,9 @@ _HEADINGS = {
     "stop": "To (spaces)",
     "harm": "By up to",
     "best_capacity": "Best size",
+    "worse_than_closed": "Worse than closed from",
+    "capacity": "Spaces",
+    "largest": "Largest size",
     "links": "On links",
     "shadow_price": "New trips from one more",
 }
@@ -27,12 +30,25 @@ def analysis_tables(run: Run) -> dict[str, Table | None]:
     frames = {name: frame for name, frame in run.tables.items() if name != "search"}
     if "appraisal" in frames and frames["appraisal"].empty:
         del frames["appraisal"]
+    if "frontier" in frames:
+        frames["frontier"] = frontier_gains(run)
     if "limits" in frames:
         frames["limits"] = _with_origins_as_one(frames["limits"])
     return {
-        name: None if frame.empty else Table([_column(run, name, frame, str(column)) for column in frame])
+        name: None
+        if frame.empty
+        else Table([column for column in _columns(name, frame) if set(column.cells) != {BLANK}])
         for name, frame in frames.items()
     }
+
+
+def frontier_gains(run: Run) -> pd.DataFrame:
+    """The frontier with each objective as its gain over no-build, since the totals differ only in their last digits."""
+    table, before = run.tables["frontier"], run.summary["baseline"]
+    gains = {
+        name: (table[name] - before[name]) * (-1 if name in MINIMISED else 1) for name in OBJECTIVES if name in table
+    }
+    return table.drop(columns="gain").assign(**gains)
 
 
 def paradox_warnings(run: Run, sites: pd.DataFrame) -> list[str]:
@@ -63,19 +79,26 @@ def _with_origins_as_one(limits: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([limits.drop(origins.index), together])
 
 
-def _column(run: Run, table: str, frame: pd.DataFrame, name: str) -> Column:
+def _columns(table: str, frame: pd.DataFrame) -> list[Column]:
+    return [_column(table, frame, str(name)) for name in frame]
+
+
+def _aligned(gains: pd.Series) -> list[str]:
+    """To the decimals that show three digits of the largest."""
+    decimals = sum(0 < gains.abs().max() < limit for limit in (100, 10, 1, 0.1))
+    return [signed(gain, decimals) for gain in gains]
+
+
+def _column(table: str, frame: pd.DataFrame, name: str) -> Column:
     values, title = frame[name], _HEADINGS.get(name, heading(name))
-    if name == "gain" or (table == "stress" and name in MEASURES):
-        what = measure(objective(run) if name == "gain" else name)
-        return Column(what.titled(what.gain), [signed(value * what.scale) for value in values])
-    if name in MEASURES:
+    if name in MEASURES and table in ("frontier", "stress"):
         what = MEASURES[name]
-        return Column(
-            what.titled(what.label).replace("(points)", "(%)"), [number(value * what.scale) for value in values]
-        )
-    if table == "paradox" and name == "measure":
+        return Column(what.titled(what.gain), _aligned(values * what.scale))
+    if name.startswith("best_for_"):
+        title = f"Size for {measure(name.removeprefix('best_for_')).goal}"
+    if name == "measure":
         return Column(title, [measure(value).label for value in values], is_number=False)
-    if table == "paradox" and name == "harm":
+    if name == "harm" and "measure" in frame:
         harms = zip(values, map(measure, frame["measure"]), strict=True)
         return Column(title, [f"{number(harm * what.scale)} {what.unit}" for harm, what in harms])
     if pd.api.types.is_bool_dtype(values):
@@ -84,5 +107,5 @@ def _column(run: Run, table: str, frame: pd.DataFrame, name: str) -> Column:
         return Column(title, [number(value) for value in values])
     cells = ["" if pd.isna(value) else str(value) for value in values]
     if name in ("kind", "scenario"):
-        cells = [heading(cell) for cell in cells]
+        cells = [LABELS.get(cell, heading(cell)) for cell in cells]
     return Column(title, cells if name == "unit" else [cell or BLANK for cell in cells], is_number=False)

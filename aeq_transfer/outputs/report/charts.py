@@ -1,47 +1,59 @@
-"""Charts of the search's progress and of the trade-off with the budget."""
+"""Charts of the search's progress and of the trade-off that a frontier traces."""
 
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 from bokeh.models import ColumnDataSource, HoverTool, NumeralTickFormatter
 from bokeh.plotting import figure
 
+from aeq_transfer.arrays import Floats
 from aeq_transfer.outputs import palette
 from aeq_transfer.outputs.decision import objective
+from aeq_transfer.outputs.report.analyses import frontier_gains
 from aeq_transfer.outputs.wording import measure, number
 from aeq_transfer.schema.run import Run
 
 FONT = "Helvetica, Arial, sans-serif"
 
 
+class _Series(NamedTuple):
+    label: str
+    values: Floats
+
+
 def charts(run: Run) -> dict[str, figure]:
-    axes = {"search": ("evaluation", "Plans tried", "best"), "frontier": ("cost", "Cost", "gain")}
-    return {
-        name: _gain_chart(run, run.tables[name], *columns)
-        for name, columns in axes.items()
-        if name in run.tables and len(run.tables[name])
-    }
+    found = {}
+    if len(search := run.tables.get("search", pd.DataFrame())):
+        tried = _Series("Plans tried", search["evaluation"].to_numpy(float))
+        found["search"] = _staircase(tried, _gains(objective(run), search["best"]), "after")
+    if len(run.tables.get("frontier", ())):
+        table = frontier_gains(run)
+        gains = [_gains(name, table[name]) for name in run.record.get("objectives", [objective(run)])]
+        if len(gains) == 1:
+            found["frontier"] = _staircase(_Series("Cost", table["cost"].to_numpy(float)), gains[0], "after")
+        else:
+            found["frontier"] = _staircase(gains[0], gains[1], "before")
+    return found
 
 
-def _gain_chart(run: Run, table: pd.DataFrame, x: str, x_label: str, gain: str) -> figure:
-    """A staircase, since the best found holds until the next point betters it."""
-    goal = measure(objective(run))
-    table = table.sort_values(x)
-    gains = table[gain].to_numpy(float) * goal.scale
-    data: dict[str, Any] = {
-        "x": table[x].to_numpy(float),
-        "y": gains,
-        "x_text": [number(value) for value in table[x]],
-        "y_text": [f"{number(value)} {goal.unit}" for value in gains],
-    }
-    source = ColumnDataSource(data)
+def _gains(name: str, values: pd.Series) -> _Series:
+    what = measure(name)
+    return _Series(what.titled(what.gain), values.to_numpy(float) * what.scale)
+
+
+def _staircase(x: _Series, y: _Series, steps: Literal["before", "after"]) -> figure:
+    """Between two points there may be nothing better than the worse of them."""
+    order = np.argsort(x.values, kind="stable")
+    data: dict[str, Any] = {"x": x.values[order], "y": y.values[order]}
+    source = ColumnDataSource(data | {f"{axis}_text": [number(value) for value in data[axis]] for axis in "xy"})
     chart = figure(height=260, sizing_mode="stretch_width", tools="", toolbar_location=None, outline_line_color=None)
-    chart.step("x", "y", source=source, mode="after", color=palette.BLUE, line_width=2)
-    dots = chart.scatter("x", "y", source=source, size=7 if len(table) <= 40 else 3, color=palette.BLUE)
+    chart.step("x", "y", source=source, mode=steps, color=palette.BLUE, line_width=2)
+    dots = chart.scatter("x", "y", source=source, size=7 if len(order) <= 40 else 3, color=palette.BLUE)
     # An unseen point at the origin keeps zero on both axes, so that a small gain is not drawn as a steep one.
     chart.scatter([0], [0], alpha=0)
-    chart.add_tools(HoverTool(renderers=[dots], tooltips=[(x_label, "@x_text"), (goal.gain, "@y_text")], limit=1))
-    chart.xaxis.axis_label, chart.yaxis.axis_label = x_label, goal.titled(goal.gain)
+    chart.add_tools(HoverTool(renderers=[dots], tooltips=[(x.label, "@x_text"), (y.label, "@y_text")], limit=1))
+    chart.xaxis.axis_label, chart.yaxis.axis_label = x.label, y.label
     for axis in chart.axis:
         axis.update(
             formatter=NumeralTickFormatter(format="0,0.[0000]"),

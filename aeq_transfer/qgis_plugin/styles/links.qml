@@ -10,7 +10,7 @@
       <symbol type="line" alpha="1" clip_to_extent="1" name="0">
         <layer class="SimpleLine" enabled="1" pass="1">
           <Option type="Map">
-            <Option name="line_color" type="QString" value="0,158,115,255" />
+            <Option name="line_color" type="QString" value="94,60,153,255" />
             <Option name="line_width" type="QString" value="0.8" />
             <Option name="capstyle" type="QString" value="round" />
             <Option name="joinstyle" type="QString" value="round" />

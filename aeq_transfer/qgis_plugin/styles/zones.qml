@@ -12,7 +12,7 @@
       <symbol type="fill" alpha="1" clip_to_extent="1" name="0">
         <layer class="SimpleFill" enabled="1" pass="0">
           <Option type="Map">
-            <Option name="color" type="QString" value="159,218,201,255" />
+            <Option name="color" type="QString" value="195,187,226,255" />
             <Option name="outline_color" type="QString" value="255,255,255,255" />
             <Option name="outline_width" type="QString" value="0.2" />
           </Option>
@@ -21,7 +21,7 @@
       <symbol type="fill" alpha="1" clip_to_extent="1" name="1">
         <layer class="SimpleFill" enabled="1" pass="0">
           <Option type="Map">
-            <Option name="color" type="QString" value="223,242,236,255" />
+            <Option name="color" type="QString" value="231,228,245,255" />
             <Option name="outline_color" type="QString" value="255,255,255,255" />
             <Option name="outline_width" type="QString" value="0.2" />
           </Option>

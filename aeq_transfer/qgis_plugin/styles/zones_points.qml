@@ -13,7 +13,7 @@
         <layer class="SimpleMarker" enabled="1" pass="0">
           <Option type="Map">
             <Option name="name" type="QString" value="hexagon" />
-            <Option name="color" type="QString" value="159,218,201,255" />
+            <Option name="color" type="QString" value="195,187,226,255" />
             <Option name="outline_color" type="QString" value="152,162,173,255" />
             <Option name="outline_width" type="QString" value="0.2" />
             <Option name="size" type="QString" value="6" />
@@ -25,7 +25,7 @@
         <layer class="SimpleMarker" enabled="1" pass="0">
           <Option type="Map">
             <Option name="name" type="QString" value="hexagon" />
-            <Option name="color" type="QString" value="223,242,236,255" />
+            <Option name="color" type="QString" value="231,228,245,255" />
             <Option name="outline_color" type="QString" value="152,162,173,255" />
             <Option name="outline_width" type="QString" value="0.2" />
             <Option name="size" type="QString" value="6" />
