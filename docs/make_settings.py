@@ -21,7 +21,11 @@ A setting with no default is off until it is set.
 
 To change a setting for one run, give `--set design.budget=5e6` on the command line, or
 `Study.open(path, settings={"design.budget": 5e6})` in Python, where `None` restores the default.
-Changing `sites.file` this way also drops `sites.layer`, and changing `demand.existing` drops `demand.gravity`.
+Changing `sites.file` this way also drops `sites.layer`, `demand.existing` drops `demand.gravity`, and `transit.period`
+drops `transit.start` and `transit.end`.
+
+Results list as assumptions the settings whose line ends in a comment that starts `# Assumed`, as `init` writes them.
+Reword the comment once a value has a source.
 """
 
 TYPES = {"string": "text", "number": "number", "integer": "whole number", "boolean": "true or false"}

@@ -34,12 +34,14 @@ def check_study(
     warn_of_scale_order(settings, notes)
     units.warn_of_setting_units(settings, notes)
     if zones is not None:
+        note_placeholders(zones, "parking charges and other values", "zones", notes)
         check_unambiguous_fields(zones, "zone", _named_fields(settings, ZONE_FIELDS), notes)
     if links is not None:
         check_unambiguous_fields(links, "link", {"speed", "lanes", *_named_fields(settings, LINK_FIELDS)}, notes)
         units.warn_of_distance_units(links, notes)
         units.warn_of_time_units(links, settings, notes)
     if sites is not None:
+        note_placeholders(sites, "positions, sizes and costs", "sites", notes)
         check_minimum_below_maximum(sites, notes)
         check_some_size_fits(sites, notes)
         check_required_sites_can_open(sites, notes)
@@ -160,6 +162,14 @@ def warn_of_overfull_sites(sites: pd.DataFrame, notes: Notes) -> None:
         notes.warn(
             f"Site {listed(small.site_id)} has `max_capacity` below `existing_capacity`, so it cannot be enlarged. "
             "`max_capacity` is the whole site, today's spaces included."
+        )
+
+
+def note_placeholders(table: pd.DataFrame, values: str, role: str, notes: Notes) -> None:
+    if count := table.assumed.sum():
+        notes.synthetic(
+            f"The {values} of {count} of the {len(table)} {role} are placeholders. "
+            "Set their `assumed` to 0 once they are checked."
         )
 
 

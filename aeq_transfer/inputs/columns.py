@@ -25,6 +25,7 @@ _FLAGS = {
     **dict.fromkeys(("0", "false", "f", "no", "n", "falso", "faux", "falsch"), False),
 }
 _LARGEST_EXACT_FLOAT = 2**53
+_LARGEST_NUMBER = 1e30
 
 
 def conform(source: Source, columns: Sequence[Column], notes: Notes) -> pd.DataFrame:
@@ -65,7 +66,7 @@ def _check_required_columns(source: Source, columns: Sequence[Column]) -> None:
         if column.required and column.name not in source.frame:
             match = closest(column.name, others)
             remedy = (
-                f"Rename `{match}` if that is it" if match else f"Add it; the columns are {listed(source.frame, 12)}"
+                f"Rename `{match}` if that is it" if match else f"Add it; it has {listed(source.frame, 12) or 'none'}"
             )
             faults.append(f"{source.name} has no column `{column.name}`. {remedy}.")
     if faults:
@@ -125,7 +126,7 @@ def _figures(given: pd.Series, column: Column) -> tuple[pd.Series, Mask, list[Pr
 
 def _numbers(given: pd.Series) -> tuple[pd.Series, pd.Series]:
     """The cells, blank where they are empty, and the numbers among them."""
-    if given.dtype.kind in "iu" and not given.hasnans and not (given >= 2**63).any():
+    if given.dtype.kind in "iu" and not given.hasnans and not (given > 2**63 - 1).any():
         return given, given.astype("int64")
     if given.dtype.kind in "iufb":
         return given, given.astype(float)
@@ -142,8 +143,8 @@ def _plain_number(cell: str) -> object:
 
 
 def _out_of_bounds(values: NDArray[Any], column: Column) -> list[Problem]:
-    found = []
-    unit = f" The unit is {column.unit}." if column.unit else ""
+    found = [(np.abs(values) > _LARGEST_NUMBER, "is too large", "Correct it, or leave it blank if it means no data.")]
+    unit = " Write 60% as 0.6." if column.unit == "share" else ""
     if column.minimum is not None:
         problem = "is negative" if column.minimum == 0 else f"is below {column.minimum:g}"
         found.append((values < column.minimum, problem, f"Give {column.minimum:g} or more."))

@@ -41,8 +41,9 @@ def study_folder(study: Any) -> Path:
     raise InputError(f"{study} {problem}. Give the folder of an AequilibraE project, or one that holds {STUDY_FILE}.")
 
 
-def read_study(folder: Path, settings: Settings, notes: Notes) -> Inputs:
-    return _Reader(folder, settings, notes, {}).read()
+def read_study(folder: Path, settings: Settings, notes: Notes, *, with_budget: bool = False) -> Inputs:
+    """`with_budget` also holds required sites to the budget, so that this fault comes in one list with the others."""
+    return _Reader(folder, settings, notes, {}).read(with_budget)
 
 
 def read_frames(
@@ -74,7 +75,7 @@ class _Reader:
         self.is_project = folder is not None and database.is_project(folder)
         self.project_tables: set[str] = set()
 
-    def read(self) -> Inputs:
+    def read(self, with_budget: bool = False) -> Inputs:
         settings, notes, crs = self.settings, self.notes, self.settings.network.crs
         if self.is_project:
             self.project_tables = self.attempt(lambda: _project_tables(self.base)) or set()
@@ -88,6 +89,8 @@ class _Reader:
         demand = self.attempt(lambda: self.demand(None if zones is None or nodes is None else pd.Index(zones.zone_id)))
         timetable = self.attempt(self.timetable)
         checks.check_study(settings, notes, links=links, nodes=nodes, zones=zones, sites=sites, demand=demand)
+        if with_budget and sites is not None:
+            checks.check_budget(sites, settings, notes)
         notes.raise_faults()
         return Inputs(links, nodes, zones, sites, demand or {}, timetable, self.folder, self.is_project)
 

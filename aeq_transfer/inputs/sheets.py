@@ -81,7 +81,11 @@ def is_total(cell: Any) -> bool:
 def _is_row_of_totals(row: list[Any]) -> bool:
     """A label and figures. A site that happens to be called Total also has its kind, which is a word."""
     label, *figures = (cell for cell in row if cell != "")
-    return is_total(label) and not any(re.search(r"[^\W\d]{2}", str(cell)) for cell in figures)
+    return (
+        "total" in plain_name(label)
+        and is_total(label)
+        and not any(re.search(r"[^\W\d]{2}", str(cell)) for cell in figures)
+    )
 
 
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -34,6 +34,8 @@ class Source:
 def from_file(path: Path, role: str, columns: Sequence[Column], layer: str | None = None) -> Source:
     """`role` is what the table holds, such as `zones`: a layer or sheet of that name is taken before any other."""
     suffix, known = path.suffix.lower(), [column.name for column in columns]
+    if path.is_dir() and suffix != ".gdb":
+        raise InputError(f"{path} is a folder. Name the file in it that holds the {role}.")
     if suffix in CSV_SUFFIXES + EXCEL_SUFFIXES:
         return from_sheet(read_sheet(path, known, layer, role), columns)
     if suffix == ".xls":

@@ -1,21 +1,29 @@
 """Reads `transfer.toml`, and the overrides that a command or script lays over it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit.container import Container
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import Table
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.locations import main_project
 from aeq_transfer.inputs.setting_values import tidy, validate
+from aeq_transfer.inputs.spelling import plain_name
 from aeq_transfer.inputs.text import read_text
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import STUDY_FILE, STUDY_FORMAT, Settings
 
-_DESCRIBE_SOURCE = {"sites.file": ("sites.layer",), "demand.existing": ("demand.gravity",)}
+_DESCRIBE_SOURCE = {
+    "sites.file": ("sites.layer",),
+    "demand.existing": ("demand.gravity",),
+    "transit.period": ("transit.start", "transit.end"),
+}
+_ASSUMED = re.compile(r"#\s*assumed\b", re.IGNORECASE)
 _KEY = r"^([ \t]*[\w.-]+[ \t]*=[ \t]*)"
 _DECIMAL_COMMA = re.compile(_KEY + r"(?![-+]?[1-9]\d{0,2},\d{3}\b)([-+]?\d+),(\d+[ \t]*(?:#.*)?\r?)$", re.MULTILINE)
 _WINDOWS_PATH = re.compile(r'"([^"\r\n\\]*(?:\\+[^"\r\n\\]+)+\.[A-Za-z]\w{1,7})"')
@@ -37,7 +45,11 @@ def read_settings(folder: Path, overrides: Mapping[str, Any] | None = None, note
         hidden = " Windows has named it transfer.toml.txt: rename it." * path.with_suffix(".toml.txt").is_file()
         raise InputError(f"{folder} has no {STUDY_FILE}.{hidden or ' Run `aeq-transfer init` on it to write one.'}")
     origin = f"{STUDY_FILE} with overrides" if overrides else STUDY_FILE
-    return _settings(read_document(path).unwrap(), _with_resets(overrides or {}), origin, notes)
+    document, changes = read_document(path), _with_resets(overrides or {})
+    settings = _settings(document.unwrap(), changes, origin, notes)
+    if notes is not None:
+        _note_assumed_settings(document, changes, notes)
+    return settings
 
 
 def parse_settings(mapping: Mapping[str, Any], origin: str, notes: Notes | None = None) -> Settings:
@@ -103,6 +115,30 @@ def _syntax_fault(path: Path, text: str, error: Exception) -> str:
     else:
         remedy = 'Write `key = value` under a `[table]`, with text in quotes ("text") and true or false in lower case.'
     return f"{path.name}, line {number}: cannot read `{line}` ({error}). {remedy}"
+
+
+def _note_assumed_settings(document: tomlkit.TOMLDocument, changes: Mapping[str, Any], notes: Notes) -> None:
+    changed = tuple(f"{key}." for key in _flat_keys(changes))
+    if keys := [key for key in _marked_assumed(document) if not f"{key}.".startswith(changed)]:
+        notes.assume(f"{STUDY_FILE} marks these settings as assumed, not measured: {', '.join(keys)}.")
+
+
+def _flat_keys(changes: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in changes.items():
+        is_table = isinstance(value, Mapping) and "." not in str(key)
+        yield from (f"{key}.{inner}" for inner in value) if is_table else [key]
+
+
+def _marked_assumed(container: Container, prefix: str = "") -> Iterator[str]:
+    """The dotted keys whose line ends in a comment such as `# Assumed: ...`."""
+    for key, item in container.body:
+        if key is None:
+            continue
+        name = prefix + plain_name(key.key)
+        if isinstance(item, Table) and not _ASSUMED.match(item.trivia.comment):
+            yield from _marked_assumed(item.value, f"{name}.")
+        elif _ASSUMED.match(item.trivia.comment):
+            yield name
 
 
 def _with_resets(overrides: Mapping[str, Any]) -> dict[str, Any]:

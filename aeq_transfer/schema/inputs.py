@@ -36,6 +36,7 @@ ZONES = (
     Column("bike_availability", "number", "share", "People who can use a bike", minimum=0, maximum=1),
     Column("parking_charge", "number", "money/vehicle", "Charge for parking a car here", 0, minimum=0),
     Column("parking_time", "number", "min", "Time to find a space and walk from it", 0, minimum=0),
+    Column("assumed", "flag", "", "Whether the row's values are placeholders, as `init`'s are; results say so", 0),
 )
 
 SITES = (
@@ -57,6 +58,7 @@ SITES = (
     Column("unit_cost", "number", "money/space", "Cost of each added space", 0, minimum=0),
     Column("required", "flag", "", "Whether every design must have the site open", 0),
     Column("can_close", "flag", "", "Whether a design may close the existing site", 0),
+    Column("assumed", "flag", "", "Whether the row's values are placeholders, as `init`'s are; results say so", 0),
 )
 
 DEMAND = (
@@ -74,7 +76,8 @@ class Timetable:
     stops: gpd.GeoDataFrame
     """`stop_id` (text), `name`, `station` (the parent's id, or ""), point geometry."""
     patterns: gpd.GeoDataFrame
-    """`pattern_id` (text), `line` (its public name), `route_type`, `capacity` (persons a vehicle, or NaN), line geometry."""
+    """`pattern_id` (text), `line` (its public name), `route_type`, `capacity` (persons a vehicle, or NaN), and
+    line geometry."""
     segments: pd.DataFrame
     """One row for each hop of a pattern, in running order: `pattern_id`, `from_stop`, `to_stop`, `time` (mean minutes
     moving), `dwell` (mean minutes standing at `from_stop`), `distance` (m), `departures` (vehicles in the period; 0 on

@@ -1,6 +1,8 @@
 import pytest
 
+from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.checks import check_budget
+from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.study_file import read_settings
 from aeq_transfer.notes import Notes
 from tests.inputs.studies import TOWN, change, edit, faults, read, warnings_of
@@ -47,6 +49,8 @@ def test_faults_of_settings_and_of_every_table_come_at_once(town):
         ("sites", "3,100,500,200", "3,100,500,0", "mid_car has a `step` of 0"),
         ("sites", "500,200,900000,14000,0", ",200,900000,14000,1", "mid_car is `required` but can have no spaces"),
         ("demand", "transit", "tranist", "Did you mean `transit`?"),
+        ("demand", "transit,90", "transit,3.4e38", "`trips` is too large in row 9"),
+        ("demand", "6,46,transit", "all,46,", "`origin` is not a number in row 9"),
         ("demand", "transit,90", "transit,", "`trips` is blank in row 9"),
     ],
 )
@@ -101,6 +105,13 @@ def test_scales_out_of_order_are_warned_of(key):
     assert "should keep the order" in warnings_of(TOWN, {key: 0.41})[0]
 
 
+def test_placeholder_rows_are_reported_as_synthetic(town):
+    change(town / "sites.csv", assumed=[1, 0, 1, 1])
+    read(town, notes=(notes := Notes()))
+    [note] = notes.of_kind("synthetic")
+    assert "3 of the 4 sites" in note
+
+
 def test_a_drop_off_needs_no_capacities(town):
     (town / "sites.csv").write_text("site_id,kind,node_id,required\nkerb,drop-off,101,yes\n")
     assert not warnings_of(town)
@@ -117,3 +128,10 @@ def test_required_sites_are_held_to_the_budget_only_on_request():
     assert not budget_faults({"design.budget": least})
     assert "bike5, car7 cost at least 13,750,000" in budget_faults({"design.budget": least - 1})[0]
     assert "design.max_sites is 1" in budget_faults({"design.max_sites": 1})[0]
+
+
+def test_the_budget_fault_can_come_with_the_others(case):
+    folder = case("two_sites")
+    edit(folder / "demand.csv", "300", "-300")
+    with pytest.raises(InputError, match=r"(?s)2 faults.*negative.*beyond the budget"):
+        read_study(folder, read_settings(folder, {"design.budget": 1}), Notes(), with_budget=True)

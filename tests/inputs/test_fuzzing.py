@@ -15,6 +15,7 @@ import pytest
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.study_file import parse_override, parse_settings, read_settings
+from aeq_transfer.notes import Notes
 from aeq_transfer.settings import Settings
 from tests.inputs.studies import TOWN_ZONES, example, read
 
@@ -149,7 +150,7 @@ def test_a_damaged_project_is_read_or_refused(tmp_path, name):
 
 @pytest.mark.parametrize("damage", [damage_text, damage_bytes])
 def test_a_damaged_study_file_is_read_or_refused(town, damage):
-    fuzz(town / "transfer.toml", damage, lambda: read_settings(town), 100)
+    fuzz(town / "transfer.toml", damage, lambda: read_settings(town, None, Notes()), 100)
 
 
 def test_any_value_of_any_setting_is_taken_or_refused():

@@ -99,6 +99,7 @@ def test_frames_give_what_files_give_and_are_not_changed(clean):
     frames["nodes"] = gpd.GeoDataFrame(nodes, geometry=gpd.points_from_xy(nodes.lon, nodes.lat), crs=4326).to_crs(UTM)
     frames["nodes"] = frames["nodes"].rename_geometry("shape").set_index("node_id")
     frames["sites"] = frames["sites"].convert_dtypes().astype({"kind": "category"})
+    frames["zones"] = frames["zones"].convert_dtypes(dtype_backend="pyarrow")
     before = {name: frame.copy() for name, frame in frames.items()}
     inputs = read_frames(parse_settings({}, "settings"), Notes(), **frames)
     assert_same(inputs, clean)

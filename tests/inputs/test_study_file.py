@@ -4,6 +4,7 @@ import pytest
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.study_file import override, parse_override, parse_settings, read_document, read_settings
+from aeq_transfer.notes import Notes
 from tests.inputs.studies import TOWN, edit
 
 SAVED = {
@@ -104,6 +105,22 @@ def test_an_override_changes_its_key_and_no_other():
     assert (after.design.objective, after.design.budget, after.network) == ("travel_time", 7e6, before.network)
     assert override(before, {"design.budget": None}).design.budget is None
     assert override(before, {'sites.constants."St. Anne"': 2}).sites.constants == {"St. Anne": 2}
+
+
+def test_settings_marked_as_assumed_are_listed_unless_overridden(tmp_path):
+    (tmp_path / "transfer.toml").write_text(
+        "[network]\nconnectors = true # Assumed: why\nbike_speed = 13 # Survey\n"
+        "[demand.gravity]\ntrip_rate = 1 # Assumed\ndeterrence = 0 # Assumed\n[design]\nbudget = 5 # Assumed\n"
+    )
+    read_settings(tmp_path, {"demand.gravity.deterrence": 1, "design": {"budget": 9}}, notes := Notes())
+    assert notes.of_kind("assumption")[0].endswith(": network.connectors, demand.gravity.trip_rate.")
+
+
+def test_choosing_a_period_drops_the_window_that_would_hide_it():
+    transit = override(
+        parse_settings({"transit": {"start": "07:00", "end": "09:00"}}, ""), {"transit.period": 2}
+    ).transit
+    assert (transit.period, transit.start, transit.end) == (2, None, None)
 
 
 def test_swapping_a_source_drops_the_settings_of_the_old_one():
