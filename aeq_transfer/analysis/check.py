@@ -10,7 +10,6 @@ from aeq_transfer.equilibrium.conditions import Conditions, Guess
 from aeq_transfer.equilibrium.newton import Effort
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import InfeasibleError, InputError
-from aeq_transfer.inputs.checks import check_budget
 from aeq_transfer.inputs.read import read_study, study_folder
 from aeq_transfer.inputs.study_file import read_settings
 from aeq_transfer.notes import Notes
@@ -24,8 +23,7 @@ def check_study(path: Path, overrides: Mapping[str, Any]) -> tuple[Notes, str]:
     try:
         folder = study_folder(path)
         settings = read_settings(folder, overrides, notes)
-        inputs = read_study(folder, settings, notes)
-        check_budget(inputs.sites, settings, notes)
+        inputs = read_study(folder, settings, notes, with_budget=True)
         model = outline(inputs, settings, notes).model
     except (InputError, InfeasibleError) as error:
         for fault in error.faults if isinstance(error, InputError) else [str(error)]:
