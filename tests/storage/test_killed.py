@@ -11,7 +11,7 @@ import aeq_transfer as at
 from aeq_transfer.analysis.calibrate import calibrate
 from aeq_transfer.analysis.calibrate_file import write_constants
 from aeq_transfer.outputs.run_menu import ENTRIES, add_entries, remove_entries
-from aeq_transfer.outputs.storage import delete_run, list_runs, load_run, save_run
+from aeq_transfer.outputs.storage import delete_run, list_runs, load_run, save_run, write_candidates
 from aeq_transfer.starter.samples import build_sample
 from tests.runs import make_run
 from tests.storage.checks import DATABASE, assert_same_run, contents, sql
@@ -102,6 +102,17 @@ def test_a_killed_deletion_is_whole_or_absent(project):
     save_run(RUNS[1], project, "a")
     copies = after_kills(project, lambda copy: delete_run(copy, "a"), 10)
     assert {survivor_in_project(copy, own) for copy in copies} == {1, None}
+
+
+def test_killed_while_init_adds_its_candidates_the_project_has_all_of_them_or_none(project):
+    own, counts = contents(project, ours=False), set()
+    for copy in after_kills(project, lambda copy: write_candidates(copy, RUNS[1].layers["sites"]), 15):
+        Project.from_path(copy).deactivate()
+        assert contents(copy, ours=False) == own
+        registered = sql(copy / DATABASE, "SELECT 1 FROM geometry_columns WHERE f_table_name = 'transfer_candidates'")
+        assert write_candidates(copy, RUNS[1].layers["sites"].iloc[:1]) != bool(registered)
+        counts.add(len(sql(copy / DATABASE, "SELECT * FROM transfer_candidates")))
+    assert counts == {4, 1}
 
 
 def test_a_killed_save_in_a_plain_folder_leaves_one_run_or_the_other(tmp_path):

@@ -16,6 +16,7 @@ import yaml
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.files import check_replaceable, replacing, writing
 from aeq_transfer.inputs.database import PROJECT_DATABASE, is_project
+from aeq_transfer.inputs.locations import main_project
 from aeq_transfer.outputs.run_menu.parameters import Entries, entries_in, with_entries
 
 ENTRIES: Entries = {
@@ -80,9 +81,7 @@ def _read(folder: Path) -> tuple[_UserFile, list[_UserFile]]:
         raise InputError(
             f"{folder} is not an AequilibraE project (it has no {PROJECT_DATABASE}), so it has no run menu."
         )
-    folder = folder.resolve()
-    if folder.parent.name == "scenarios" and is_project(folder.parents[1]):
-        folder = folder.parents[1]
+    folder = main_project(folder.resolve())
     # Without its own parameters.yml a project uses AequilibraE's, whose entries are in AequilibraE's run module.
     defaults = files("aequilibrae")
     scenarios = [folder, *sorted(database.parent for database in folder.glob(f"scenarios/*/{PROJECT_DATABASE}"))]
