@@ -7,6 +7,7 @@ from typing import Any
 from aeq_transfer.analysis.appraisal import appraise
 from aeq_transfer.analysis.compare import same_totals
 from aeq_transfer.errors import InputError, listed
+from aeq_transfer.inputs.locations import main_project
 from aeq_transfer.inputs.spelling import plain_name
 from aeq_transfer.inputs.study_file import override, parse_settings, read_settings
 from aeq_transfer.schema.run import Run
@@ -22,12 +23,12 @@ def reappraise(run: Run, folder: Path, overrides: Mapping[str, Any]) -> bool:
     values = {f"appraisal.{key}": value for key, value in own["appraisal"].items()}
     if own["costs"]["value_of_time"] is None:
         values["costs.value_of_time"] = None
-    if fixed := [key for key in overrides if plain_name(key) not in values and not plain_name(key).startswith("appr")]:
+    if fixed := [key for key in overrides if not plain_name(key).startswith(("appraisal", *values))]:
         raise InputError(
             f"--set {listed(fixed)} would change the run itself. Only appraisal values can be set here: "
             "give the others to `evaluate` or `design`."
         )
-    if (folder / STUDY_FILE).is_file():
+    if any((place / STUDY_FILE).is_file() for place in (folder, main_project(folder))):
         today = read_settings(folder).model_dump()
         stated = {key: today[key.partition(".")[0]][key.partition(".")[2]] for key in values}
         values |= {key: value for key, value in stated.items() if value is not None}

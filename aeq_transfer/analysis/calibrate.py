@@ -19,7 +19,6 @@ from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.conditions import Start
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.solver import solve
-from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.study_file import override
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Outline, with_routes
@@ -27,6 +26,8 @@ from aeq_transfer.problem.charges import build_sites, mode_charges
 from aeq_transfer.results.summary import warn_of_lost_trips
 
 MOST_ROUNDS = 4
+CLOSE_ENOUGH = 0.4
+"""Of the miss that is promised. Each round generates routes again, which takes most of the time."""
 DECIMALS = 3
 STEP = "Calibrating"
 
@@ -50,15 +51,14 @@ def calibrate(study: Outline, shares: Mapping[str, float] | None = None) -> Cali
     targets = find_targets(study, {str(mode): share for mode, share in observed.calibration.shares.items()}, notes)
     progress.report(STEP, 0)
     before = latest = _today(study, None)
-    if not sum(before.trips.values()):
-        raise InputError("The study has no trips to calibrate. Set demand.existing or demand.gravity.")
     rounds: list[tuple[float, Outline, pd.DataFrame]] = []
     current = study
-    while len(rounds) < MOST_ROUNDS and not (rounds and rounds[-1][0] <= 0.1):
+    while len(rounds) < MOST_ROUNDS and not (rounds and rounds[-1][0] <= CLOSE_ENOUGH):
         progress.report(STEP, (1 + len(rounds)) / (1 + MOST_ROUNDS))
         fit = fit_constants(latest, targets)
-        current = _with_constants(study, *_settle(study, current, fit, targets), targets)
-        latest = _today(current, fit.equilibrium.start)
+        previous, current = current, _with_constants(study, *_settle(study, current, fit, targets), targets)
+        if current.settings != previous.settings:
+            latest = _today(current, fit.equilibrium.start)
         table = fit_table(study, current, before, latest, targets)
         rounds.append((worst_miss(latest, targets), current, table))
     progress.report(STEP, 1)

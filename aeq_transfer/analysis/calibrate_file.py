@@ -11,48 +11,45 @@ import tomlkit
 from aeq_transfer.analysis.calibrate import Calibrated
 from aeq_transfer.errors import listed
 from aeq_transfer.files import write_text
+from aeq_transfer.inputs.locations import main_project
 from aeq_transfer.inputs.spelling import mode_name, plain_name
 from aeq_transfer.inputs.study_file import read_document
 from aeq_transfer.settings import STUDY_FILE
 
 _CODE_AND_COMMENT = re.compile(r"""((?:[^#"']|"(?:\\.|[^"\\])*"|'[^']*')*)(#.*)?""")
 _ASSUMED = re.compile(r"\s*#\s*Assumed\b")
-_OURS = re.compile(r"\s*# (Calibrated|Given to calibrate)\b.*")
+_OURS = re.compile(r"^#\s*(Assumed|Calibrated to observed|Given to calibrate)[^#]*")
 _OUTDATED = " (before calibration)"
-_STILL_ASSUMED = ". The rest are assumed"
+MOST_INLINE = 7
 
 Table = MutableMapping[str, Any]
 
 
 def write_constants(folder: Path, calibrated: Calibrated) -> Path:
-    """Replaces the file in one step. Shares given in place of the file's are written too, so that the two agree."""
+    """Replaces the file in one step. A scenario that shares its project's file gets one of its own.
+
+    Shares given in place of the file's are written too, so that the file says what its constants were fitted to.
+    """
     path = folder / STUDY_FILE
-    original = tomlkit.dumps(read_document(path))
-    text, values = original.replace("\r\n", "\n"), calibrated.overrides
-    text = _edited(text, "calibration", "shares", values.get("calibration.shares", {}), mode_name, "Given to calibrate")
-    all_modes = calibrated.modes.keys() == values.get("choice.constants", {}).keys()
-    which = "" if all_modes else f": {listed(calibrated.modes)}"
-    text = _edited(text, "choice", "constants", calibrated.modes, mode_name, "Calibrated to observed shares", which)
-    text = _edited(text, "sites", "constants", calibrated.sites, str.strip, "Calibrated to observed_use")
+    original = tomlkit.dumps(read_document(path if path.is_file() else main_project(folder) / STUDY_FILE))
+    text = original.replace("\r\n", "\n").removesuffix("\n") + "\n"
+    if shares := calibrated.overrides.get("calibration.shares"):
+        text = _commented(text, _edited(text, "calibration", "shares", shares, mode_name), "Given to calibrate")
+    if modes := calibrated.modes:
+        kept = [mode for mode in calibrated.overrides["choice.constants"] if mode not in modes]
+        edited = _edited(text, "choice", "constants", modes, mode_name)
+        text = _commented(text, edited, "Calibrated to observed shares", listed(modes), listed(kept))
+    if sites := calibrated.sites:
+        text = _commented(text, _edited(text, "sites", "constants", sites, str.strip), "Calibrated to observed_use")
     write_text(path, text.replace("\n", "\r\n") if "\r\n" in original else text)
     return path
 
 
-def _edited(
-    text: str,
-    table: str,
-    key: str,
-    values: Mapping[str, float],
-    spelt: Callable[[str], str],
-    mark: str,
-    which: str = "",
-) -> str:
-    if not values:
-        return text
-    text = text if text.endswith("\n") else text + "\n"
+def _edited(text: str, table: str, key: str, values: Mapping[str, float], spelt: Callable[[str], str]) -> str:
+    """Shares replace those that were there. Constants join them."""
     document = tomlkit.parse(text)
     parent = _child(document, table, tomlkit.table())
-    entries = _child(parent, key, tomlkit.table() if len(values) > 7 else tomlkit.inline_table())
+    entries = _child(parent, key, tomlkit.table() if len(values) > MOST_INLINE else tomlkit.inline_table())
     spellings = {spelt(name): name for name in entries}
     if key == "shares":
         for name in spellings.keys() - values.keys():
@@ -60,7 +57,7 @@ def _edited(
     for name, value in values.items():
         if entries.get(spellings.get(name, name)) != value:
             entries[spellings.get(name, name)] = value
-    return _commented(text, tomlkit.dumps(document), mark, which)
+    return tomlkit.dumps(document)
 
 
 def _child(parent: Table, name: str, empty: Table) -> Table:
@@ -71,23 +68,19 @@ def _child(parent: Table, name: str, empty: Table) -> Table:
     return child
 
 
-def _commented(before: str, after: str, mark: str, which: str) -> str:
-    """Mark each changed line. `init`'s comment that its values are assumed goes, and the user's own is dated."""
+def _commented(before: str, after: str, mark: str, fitted: str = "", kept: str = "") -> str:
+    """Mark each changed line. A comment that calls it assumed is narrowed to the values `kept`, and any other dated."""
     lines: list[str] = []
     new = after.split("\n")
     for action, _, _, start, stop in SequenceMatcher(None, before.split("\n"), new, autojunk=False).get_opcodes():
         for line in new[start:stop]:
             parts = _CODE_AND_COMMENT.fullmatch(line)
             if action != "equal" and parts and "=" in parts[1]:
+                code, comment, remark = parts[1].rstrip(), parts[2] or "", mark
                 above = lines.pop() if action == "replace" and lines and _ASSUMED.match(lines[-1]) else ""
-                line = _marked(parts[1].rstrip(), parts[2] or "", bool(above), mark, which)
+                if kept and "{" in code:
+                    remark = f"Assumed: {kept}. " * bool(above or _ASSUMED.match(comment)) + f"{mark}: {fitted}"
+                own = _OURS.sub("", comment).rstrip().removesuffix(_OUTDATED)
+                line = f"{code}  # {remark}" + f"  {own}{_OUTDATED}" * bool(own)
             lines.append(line)
     return "\n".join(lines)
-
-
-def _marked(code: str, comment: str, assumed: bool, mark: str, which: str) -> str:
-    """`which` names the calibrated values, for a line that holds others too."""
-    assumed = assumed or bool(_ASSUMED.match(comment)) or _STILL_ASSUMED in comment
-    own = "" if _ASSUMED.match(comment) else _OURS.sub("", comment).rstrip().removesuffix(_OUTDATED)
-    detail = which + _STILL_ASSUMED * assumed if which and "{" in code else ""
-    return f"{code}{f'  {own}{_OUTDATED}' if own else ''}  # {mark}{detail}"

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aeq_transfer.analysis.calibrate_reach import counted_persons, refuse_unreachable
+from aeq_transfer.analysis.calibrate_reach import counted_persons, refuse_beyond_sites, refuse_unreachable
 from aeq_transfer.analysis.calibrate_targets import SHARES, Targets
-from aeq_transfer.arrays import Floats, one_thread
+from aeq_transfer.arrays import Floats, Ints, one_thread
 from aeq_transfer.equilibrium.sensitivity import Sensitivity
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.solver import solve
@@ -53,6 +53,7 @@ def fit_constants(today: Equilibrium, targets: Targets) -> Fit:
             f"No constants were found that fit {listed(missed)}. Check that {SHARES} and `observed_use` agree with "
             "each other and with the demand, and that enough trips have the mode `any` and can reach those sites."
         )
+    refuse_beyond_sites(fitted, targets)
     return groups.as_constants(minutes, fitted)
 
 
@@ -65,6 +66,9 @@ class _Groups:
         self.members = [np.asarray(group) for group in (*own, *targets.sites[:, None])]
         self.shares = np.array([targets.shares[mode] for mode in modes] + [0.0] * len(targets.sites))
         self.persons = np.append([-counted_persons(today, targets, mode) for mode in modes], targets.persons)
+        room = np.full(model.resources, np.inf)
+        room[model.slices["sites"]] = model.sites.room(today.capacity)
+        self.room = np.array([room[group].sum() for group in self.members])
 
     def refuse_unused(self) -> None:
         if unused := [name for name, group in zip(self.names, self.members, strict=True) if self._unused(group)]:
@@ -73,42 +77,48 @@ class _Groups:
                 "network, car and bike availability, costs.max_walk and costs.max_ride, or remove that observation."
             )
 
-    def _unused(self, group: np.ndarray) -> bool:
+    def _unused(self, group: Ints) -> bool:
         return bool(self.today.flows[group].sum() <= TINY)
 
-    def misses(self, flows: Floats) -> Floats:
-        """A share's miss is taken against that of all the trips in no group, which makes it a ratio of odds."""
+    def _ratios(self, flows: Floats) -> Floats:
+        """The logarithm of found over wanted for each group, and last for the trips in none."""
         total = flows[self.model.slices["modes"]].sum()
-        found, wanted = np.array([flows[group].sum() for group in self.members]), self.shares * total + self.persons
+        found = np.array([flows[group].sum() for group in self.members])
+        wanted = np.minimum(self.shares * total + self.persons, self.room)
         found, wanted = (np.maximum(np.append(part, total - part.sum()), TINY) for part in (found, wanted))
-        misses = np.log(found) - np.log(wanted)
-        return misses[:-1] - (self.shares > 0) * misses[-1]
+        return np.log(found) - np.log(wanted)
+
+    def misses(self, flows: Floats) -> Floats:
+        """A share's miss is taken against that of the trips in no group, which makes it a ratio of odds."""
+        ratios = self._ratios(flows)
+        return ratios[:-1] - (self.shares > 0) * ratios[-1]
 
     def worst(self, equilibrium: Equilibrium) -> float:
         return float(np.abs(self.misses(equilibrium.flows)).max(initial=0))
 
     def improve(self, minutes: Floats, now: Equilibrium) -> tuple[Floats, Equilibrium] | None:
-        misses = self.misses(now.flows)
-        step = np.linalg.lstsq(self._slopes(now, misses), -misses)[0]
-        step /= max(1, np.abs(step).max() * self.model.scales.mode / LONGEST_STEP)
+        """At a full site a constant only displaces the shadow price, so one that should not be full takes that over."""
+        scales, misses, surplus = self.model.scales, self.misses(now.flows), self._ratios(now.flows)[:-1]
+        prices = np.array([now.start.prices[group].min() for group in self.members])
+        too_full, free = (prices > 0) & (surplus > TOLERANCE), np.flatnonzero(prices == 0)
+        minutes, step = minutes + too_full * prices, too_full * surplus / max(scales.route, scales.mode)
+        step[free] = np.linalg.lstsq(self._slopes(now, free)[np.ix_(free, free)], -misses[free])[0]
+        step /= max(1, np.abs(step).max() * scales.mode / LONGEST_STEP)
         for length in 0.5 ** np.arange(8):
             with suppress(ConvergenceError, InfeasibleError):
                 trial = self._solve(minutes + length * step, now)
-                if np.linalg.norm(self.misses(trial.flows)) <= np.linalg.norm(misses) + TOLERANCE / 10:
+                if too_full.any() or np.linalg.norm(self.misses(trial.flows)) < np.linalg.norm(misses):
                     return minutes + length * step, trial
         return None
 
-    def _slopes(self, now: Equilibrium, misses: Floats) -> Floats:
-        sensitivity, scale = Sensitivity(now, tolerance=1e-3), self.model.scales.mode
-        small, slopes = 1e-5 / self.model.scales.route, np.zeros((len(misses), len(misses)))
-        for number, unit in enumerate(np.eye(len(misses))):
-            if price := now.start.prices[self.members[number]].min():
-                # At a full site a constant only displaces the shadow price. It must use that up to have any effect.
-                surplus = misses[number]
-                slopes[number, number] = -surplus / (price + surplus / scale) if surplus > TOLERANCE else -scale
-            else:
-                moved = now.flows + small * sensitivity.response(costs=self._costs(unit))
-                slopes[:, number] = (self.misses(moved) - misses) / small
+    def _slopes(self, now: Equilibrium, groups: Ints) -> Floats:
+        """[misses, groups] Filled in for the given groups."""
+        sensitivity, misses = Sensitivity(now, tolerance=1e-3), self.misses(now.flows)
+        small, units = 1e-5 / self.model.scales.route, np.eye(len(misses))
+        slopes = np.zeros_like(units)
+        for group in groups:
+            moved = now.flows + small * sensitivity.response(costs=self._costs(units[group]))
+            slopes[:, group] = (self.misses(moved) - misses) / small
         return slopes
 
     def _costs(self, minutes: Floats) -> Floats:

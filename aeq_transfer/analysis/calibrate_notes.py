@@ -80,12 +80,15 @@ def explain(study: Outline, table: pd.DataFrame, targets: Targets, miss: float, 
             f"Site {listed(study.model.sites.ids[site] for site in targets.full)} is full, so its count shows only "
             "that demand is at least that large. Enlarging it may draw more people than the model says."
         )
-    for kind in targets.uncounted.keys() & targets.shares.keys() - set(targets.fitted):
-        if abs(modes.at[kind, "after"] - modes.at[kind, "observed"]) > SHARE_MISS:
-            notes.warn(
-                f"The counts give {kind} {modes.at[kind, 'after']:.2%} of trips, and {SHARES} "
-                f"{modes.at[kind, 'observed']:.2%}. The counts were fitted. Check both, and add any missing sites."
-            )
+    misses = (modes["after"] - modes["observed"]).abs().drop(list(targets.fitted))
+    if miss <= 1 and len(missed := modes.loc[misses.index[misses > SHARE_MISS]]):
+        shares = listed(
+            f"{row.Index} has {row.after:.2%} of trips, not {row.observed:.2%}" for row in missed.itertuples()
+        )
+        notes.warn(
+            f"The site counts contradict {SHARES}. The counts were fitted, so {shares}. Check both, and add any "
+            "sites that are missing."
+        )
     _warn_of_candidates(study, modes, sites, targets, notes)
 
 
@@ -98,7 +101,7 @@ def _warn_of_candidates(
     if unseen := [kind for kind in unseen if (table["kind"] == kind).any()]:
         moved = modes["change"].get("transit", 0)
         notes.warn(
-            f"No {listed(unseen)} site is open today, so that mode's constant is still an assumption."
+            f"No {' or '.join(unseen)} site is in use today, so the constant of that kind is still an assumption."
             + (f" Transit's moved by {moved:+.1f} minutes: consider doing the same." if abs(moved) > notable else "")
         )
     for kind in sorted(targets.uncounted.keys() - targets.shares.keys()):

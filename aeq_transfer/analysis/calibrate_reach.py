@@ -10,12 +10,14 @@ from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import InfeasibleError, listed
 
 SLACK = 1e-5
+ROUNDED = 5e-4
+"""A share may exceed what full sites hold by this much, since shares are published to a tenth of a point."""
 
 
 def refuse_unreachable(today: Equilibrium, targets: Targets) -> None:
     """The bounds hold for today's total of trips, so they are exact unless stated thresholds let that total move."""
     total, modes = sum(today.trips.values()), today.loading.modes
-    _refuse_beyond_sites(today, targets, total)
+    refuse_beyond_sites(today, targets)
     shares = {mode: targets.shares[mode] for mode in targets.fitted}
     for kind, others in targets.uncounted.items():
         if not len(others):
@@ -43,13 +45,13 @@ def counted_persons(today: Equilibrium, targets: Targets, kind: str) -> float:
     return float(targets.persons[model.sites.mode[targets.sites] == model.modes.index(kind)].sum())
 
 
-def _refuse_beyond_sites(today: Equilibrium, targets: Targets, total: float) -> None:
-    room = today.model.sites.room(today.capacity)
+def refuse_beyond_sites(today: Equilibrium, targets: Targets) -> None:
+    room, total = today.model.sites.room(today.capacity), sum(today.trips.values())
     for kind in sorted(targets.uncounted.keys() & set(targets.fitted)):
         wanted, counted = targets.shares[kind] * total, counted_persons(today, targets, kind)
         most = counted + room[targets.uncounted[kind]].sum()
         share = f"A {kind} share of {targets.shares[kind]:.2%} is {wanted:,.0f} travellers"
-        if wanted > most * (1 + SLACK):
+        if wanted > most + ROUNDED * total:
             raise InfeasibleError(
                 f"{share}, but today's sites hold {most:,.0f} at most, given their counts. "
                 f"Check {SHARES} and `existing_capacity`, or add the sites that are missing."

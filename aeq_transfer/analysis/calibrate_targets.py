@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints
-from aeq_transfer.errors import listed
+from aeq_transfer.equilibrium.loading import Loading
+from aeq_transfer.errors import InputError, listed
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Outline
 from aeq_transfer.problem.demand import numbers
@@ -38,7 +39,7 @@ class Targets:
     full: tuple[int, ...]
     """Positions of the sites that were counted full."""
     uncounted: dict[str, Ints]
-    """For each kind of site in use today, the open sites with no count."""
+    """For each kind of site in use today, the sites in use that have no count."""
 
 
 def find_targets(study: Outline, shares: Mapping[str, float], notes: Notes) -> Targets:
@@ -47,12 +48,16 @@ def find_targets(study: Outline, shares: Mapping[str, float], notes: Notes) -> T
     counted = _counted(study, room, observed, notes)
     wanted = np.where(observed > 0, observed, EMPTY) * model.sites.persons_per_space
     full = tuple(site for site in counted.tolist() if wanted[site] >= room[site] * (1 - 1e-4))
+    flows = Loading(model, room, np.zeros(model.resources)).flows
+    in_use = [mode for mode, trips in zip(model.modes, flows[model.slices["modes"]], strict=True) if trips > 0]
+    if not in_use:
+        raise InputError("The study has no trips to calibrate. Set demand.existing or demand.gravity.")
+    used = flows[model.slices["sites"]] > 0
     uncounted = {
-        kind: np.setdiff1d(own, counted)
-        for position, kind in enumerate(model.modes)
-        if len(own := np.flatnonzero((model.sites.mode == position) & (room > 0)))
+        kind: np.setdiff1d(np.flatnonzero((model.sites.mode == model.modes.index(kind)) & used), counted)
+        for kind in SITE_KINDS
+        if kind in in_use
     }
-    in_use = [mode for mode in model.modes if mode in uncounted or mode not in SITE_KINDS]
     if not shares and np.isnan(observed).all():
         notes.fault(f"There is nothing to fit. Set {SHARES} or --share, or give existing sites an `observed_use`.")
     given = _usable(shares, model.modes, in_use, notes)
@@ -92,11 +97,13 @@ def _usable(shares: Mapping[str, float], modes: tuple[str, ...], in_use: list[st
     for mode, share in shares.items():
         if share > 0 and mode not in modes:
             notes.fault(f"{SHARES} has {mode}, which is not on offer. Add it to choice.modes, or remove its share.")
-        elif share > 0 and mode not in in_use:
+        elif share > 0 and mode not in in_use and mode in SITE_KINDS:
             notes.fault(
-                f"{SHARES} has {mode}, but no such site is open today. Give the sites that exist an "
+                f"{SHARES} has {mode}, but no such site is open and within reach today. Give the sites that exist an "
                 "`existing_capacity`, or add that share to transit's."
             )
+        elif share > 0 and mode not in in_use:
+            notes.fault(f"{SHARES} has {mode}, but no trip can go that way. Check its links and who may use it.")
         elif share == 0 and mode in in_use:
             notes.fault(
                 f"{SHARES} gives {mode} a share of 0, which no constant gives. State a small one, or remove the "
