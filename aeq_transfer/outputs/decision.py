@@ -111,7 +111,7 @@ def _cost(run: Run, sites: pd.DataFrame) -> str:
     if budget is not None and cost > budget * (1 + 1e-9):
         price += f", which is {number(cost - budget)} over the budget"
     elif budget and cost:
-        price += f" of a budget of {number(budget)}"
+        price += ", the whole budget" if number(cost) == number(budget) else f" of a budget of {number(budget)}"
     return f"This {', '.join(works)}, and {price}." if works else f"This {price}."
 
 

@@ -114,6 +114,12 @@ def test_an_evaluation_is_not_passed_off_as_a_recommendation():
     assert "best plan" not in text and "the goal" not in text
 
 
+def test_a_plan_that_spends_the_budget_does_not_repeat_the_figure():
+    run = make_run()
+    run.record["settings"]["design"]["budget"] = 2_745_000
+    assert "costs 2,745,000, the whole budget." in words(summary_html(run))
+
+
 def test_a_search_that_was_stopped_early_says_so_in_the_opening():
     run = make_run()
     run.record["search"] = {"finished": False}
