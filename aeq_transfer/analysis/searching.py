@@ -36,7 +36,7 @@ CHECKPOINT_SECONDS = 10
 POOL_SECONDS = 8
 """A search shorter than this on one core is over before other processes could help."""
 MOST_EXHAUSTIVE = 20_000
-TYPICAL_STEPS = 6
+TYPICAL_STEPS = 9
 
 Aim = tuple[Space, Goal]
 

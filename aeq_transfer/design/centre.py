@@ -44,16 +44,19 @@ class Centre:
     @cached_property
     def _survey(self) -> Survey:
         solved = self.outcome.equilibrium
+        sites = solved.model.slices["sites"]
         total = Weights(np.zeros(solved.model.resources), arrival=np.zeros_like(solved.model.mode_time))
         for objective, (weights, adjoint) in self._derivatives.items():
             factor, response = self.factors[objective], adjoint.copy()
-            response[solved.model.slices["sites"]] = 0  # the sketch finds the sites' response for itself
+            response[sites] = 0  # the sketch finds this for itself, as it does the search times
             total.resources += factor * (weights.resources + response)
             if weights.arrival is not None:
                 total = replace(total, arrival=total.arrival + factor * weights.arrival)
             for layer, values in weights.fixed_legs.items():
                 total.fixed_legs[layer] = total.fixed_legs.get(layer, 0) + factor * values
-        worth = Worth(total, self.factors.get("user_benefit", 0), self.factors.get("travel_time", 0))
+        searching = self.factors.get("travel_time", 0)
+        total.resources[sites] -= searching * solved.delays[sites]
+        worth = Worth(total, self.factors.get("user_benefit", 0), searching)
         return Survey(solved, worth, self.score)
 
     @cached_property

@@ -35,8 +35,8 @@ class Effort:
         return cls(
             solve_seconds=seconds,
             islands=int(np.clip(np.ceil(sites / 8) * 2, 2, 6)),
-            children=int(np.clip(7 * sites, 20, 600)),
-            batch=6 * int(np.clip(np.ceil(0.4 / seconds), 1, 4)),
+            children=int(np.clip(5 * sites, 20, 600)),
+            batch=6 * int(np.clip(np.ceil(min(0.4 / seconds, sites / 4)), 1, 4)),
             most_solves=int(np.clip(100 / seconds, 120, 2000)),
             most_rounds=20 if evaluator.planned else 6,
         )

@@ -32,7 +32,9 @@ class Brief:
     """The scores of the best designs solved, best first."""
     settled: frozenset[Key]
     seed: tuple[int, ...]
-    seconds: float = np.inf
+    seconds: float
+    probed: dict[Key, float] = field(default_factory=dict)
+    """What `careful` makes of each site. Most of the error of `quick` is in single sites, so this corrects it."""
 
 
 def child(space: Space, parents: list[Key], rng: np.random.Generator) -> Ints:
@@ -74,7 +76,7 @@ class _Island:
 
     def __post_init__(self) -> None:
         self.space, self.rng = self.brief.space, np.random.default_rng(self.brief.seed)
-        self.estimator = Estimator(self.space, self.brief.quick, self.brief.solved, self.rng)
+        self.estimator = Estimator(self.space, self.brief.quick, self.brief.probed | self.brief.solved, self.rng)
 
     def has_time(self) -> bool:
         return time.monotonic() - self.began < self.brief.seconds
@@ -138,6 +140,11 @@ def screen(brief: Brief, keys: list[Key]) -> Proposals:
 
 def _shortlist(brief: Brief, quick: Estimator, keys: list[Key]) -> Proposals:
     fresh = quick.ranked([key for key in keys if key not in brief.settled and brief.space.allows(np.array(key))])
+    return appraise(brief, fresh[:SHORTLIST])
+
+
+def appraise(brief: Brief, keys: list[Key]) -> Proposals:
+    """The careful estimate of each design."""
     solved = brief.solved if isinstance(brief.careful, Tangent) else dict(islice(brief.solved.items(), SHORTLIST // 2))
     careful = Estimator(brief.space, brief.careful, solved)
-    return [(key, careful(key).gain) for key in fresh[:SHORTLIST]]
+    return [(key, careful(key).gain) for key in keys]

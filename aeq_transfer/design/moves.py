@@ -53,6 +53,14 @@ def neighbours(space: Space, levels: Ints) -> list[Key]:
     return list(dict.fromkeys(map(key_of, designs[space.allows(designs)])))[1:]
 
 
+def probes(space: Space, levels: Ints) -> list[Key]:
+    """The design with each site in turn taken out, or put in at a likely size, whatever the budget says."""
+    share = space.budget / max(np.count_nonzero(levels > space.kept), 3)
+    likely = np.clip(space.level_for(np.full(len(levels), share)), space.kept + 1, space.highest)
+    toggled = np.where(levels > space.lowest, space.lowest, likely)
+    return list(map(key_of, _with_each(levels, toggled, space.undecided)))
+
+
 def combined(space: Space, levels: Ints, moves: list[Key]) -> list[Key]:
     """The first two of `moves` that touch different sites made together, then the first three, and so on."""
     designs = [levels]

@@ -5,9 +5,10 @@ the best are then screened and solved until none helps. Work goes out in batches
 back, so the answer does not depend on how many workers there are or on which finishes first.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +17,9 @@ from aeq_transfer.design.centre import Centre
 from aeq_transfer.design.effort import Effort
 from aeq_transfer.design.evaluator import Evaluator, Outcome, Warm
 from aeq_transfer.design.ledger import Ledger
-from aeq_transfer.design.moves import combined, neighbours, trimmed
+from aeq_transfer.design.moves import combined, neighbours, probes, trimmed
 from aeq_transfer.design.sizing import repaired
+from aeq_transfer.design.sketch import Sample
 from aeq_transfer.design.space import Key, Space, key_of
 from aeq_transfer.design.tasks import Tasks
 from aeq_transfer.design.trial import Goal, Hurdle, Judge, Trial
@@ -102,7 +104,7 @@ class Search:
     def _breed(self, effort: Effort) -> None:
         briefs, space = self._briefs(effort), self.ledger.space
         calls = [(brief, effort.children, number % 2 == 0) for number, brief in enumerate(briefs)]
-        proposed = self._best_of([found for found, _ in self.tasks.map(_evolve, calls)], effort.batch)
+        proposed = list(self._gather(genetic.evolve, calls))[: effort.batch]
         # Some children skip the screen, so that a design which it misjudges still has a chance.
         rng, parents = self._rng(), list(briefs[0].solved)[: genetic.POPULATION // 2]
         strays = [genetic.random_design(space, rng) for _ in range(effort.batch)]
@@ -120,7 +122,7 @@ class Search:
         if len(moves) > effort.batch:
             briefs = self._briefs(effort)
             calls = [(brief, moves[number :: len(briefs)]) for number, brief in enumerate(briefs)]
-            moves = self._best_of([found for found, _ in self.tasks.map(_screen, calls)], effort.batch)
+            moves = list(self._gather(genetic.screen, calls))[: effort.batch]
             moves += combined(ledger.space, levels, moves)[: effort.batch // 3]
         self._solve([trimmed(ledger.space, levels, solved.use + solved.model.sites.occupied), *moves])
 
@@ -131,17 +133,25 @@ class Search:
         solved = {trial.key: ledger.goal.score(trial) for trial in alike[:EVIDENCE]}
         settled = frozenset(filter(ledger.is_settled, ledger.trials))
         careful, seconds = centre.guess(CAREFUL_GROUPS, rng), self.tasks.share_of_time(effort.islands)
-        return [
+        seeds = [(self.seed, self.tasks.step, 1 + island) for island in range(effort.islands)]
+        briefs = [
             genetic.Brief(ledger.space, centre.guess(QUICK_GROUPS, rng), careful, solved, settled, seed, seconds)
-            for seed in ((self.seed, self.tasks.step, 1 + island) for island in range(effort.islands))
+            for seed in seeds
         ]
+        if ledger.best is None or not isinstance(careful, Sample) or len(careful.groups.origin) <= QUICK_GROUPS:
+            return briefs
+        keys = probes(ledger.space, np.array(ledger.best.key))
+        probed = self._gather(genetic.appraise, [(brief, keys[part::2]) for part, brief in enumerate(briefs[:2])])
+        return [replace(brief, probed=probed) for brief in briefs]
+
+    def _gather(self, work: Callable[..., genetic.Proposals], calls: list[tuple[Any, ...]]) -> dict[Key, float]:
+        """The designs that the calls propose and their estimated scores, best first."""
+        answers = self.tasks.map(_estimate, [(work, *call) for call in calls])
+        proposals = [(tuple(key), score) for found, _ in answers for key, score in found]
+        return dict(sorted(proposals, key=lambda proposal: -proposal[1]))
 
     def _rng(self) -> np.random.Generator:
         return np.random.default_rng((self.seed, self.tasks.step))
-
-    def _best_of(self, lists: list[genetic.Proposals], count: int) -> list[Key]:
-        proposals = sorted((-score, tuple(key)) for proposals in lists for key, score in proposals)
-        return list(dict.fromkeys(key for _, key in proposals))[:count]
 
     def _failure(self) -> Exception:
         space = self.ledger.space
@@ -155,9 +165,6 @@ class Search:
         )
 
 
-def _evolve(_: Judge, brief: genetic.Brief, children: int, inherits: bool) -> genetic.Proposals:
-    return genetic.evolve(brief, children, inherits)
-
-
-def _screen(_: Judge, brief: genetic.Brief, keys: list[Key]) -> genetic.Proposals:
-    return genetic.screen(brief, keys)
+def _estimate(_: Judge, work: Callable[..., genetic.Proposals], *arguments: Any) -> genetic.Proposals:
+    """Estimates have no need of the model that a worker holds."""
+    return work(*arguments)
