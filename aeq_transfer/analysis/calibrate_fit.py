@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from aeq_transfer.analysis.calibrate_reach import counted_persons, refuse_beyond_sites, refuse_unreachable
-from aeq_transfer.analysis.calibrate_targets import SHARES, Targets
+from aeq_transfer.analysis.calibrate_targets import SHARES, Targets, worst_miss
 from aeq_transfer.arrays import Floats, Ints, one_thread
 from aeq_transfer.equilibrium.sensitivity import Sensitivity
 from aeq_transfer.equilibrium.solution import Equilibrium
@@ -19,7 +19,7 @@ from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.errors import ConvergenceError, InfeasibleError, listed
 
 TOLERANCE = 2e-5
-MOST_STEPS = 40
+MOST_STEPS, MOST_TRIALS = 60, 6
 LONGEST_STEP = 3.0
 """Minutes times the mode scale."""
 TINY = 1e-250
@@ -46,14 +46,15 @@ def fit_constants(today: Equilibrium, targets: Targets) -> Fit:
         if groups.worst(fitted) <= TOLERANCE or (better := groups.improve(minutes, fitted)) is None:
             break
         minutes, fitted = better
-    if groups.worst(fitted) > 10 * TOLERANCE:
+    if worst_miss(fitted, targets) > 1:
+        refuse_beyond_sites(fitted, targets)
         refuse_unreachable(today, targets)
-        missed = np.array(groups.names)[np.abs(groups.misses(fitted.flows)) > groups.worst(fitted) / 10]
+        misses = np.abs(groups.misses(fitted.flows)[:-1])
+        missed = np.array(groups.names)[misses >= misses.max() / 10]
         raise InfeasibleError(
             f"No constants were found that fit {listed(missed)}. Check that {SHARES} and `observed_use` agree with "
             "each other and with the demand, and that enough trips have the mode `any` and can reach those sites."
         )
-    refuse_beyond_sites(fitted, targets)
     return groups.as_constants(minutes, fitted)
 
 
@@ -80,42 +81,38 @@ class _Groups:
     def _unused(self, group: Ints) -> bool:
         return bool(self.today.flows[group].sum() <= TINY)
 
-    def _ratios(self, flows: Floats) -> Floats:
-        """The logarithm of found over wanted for each group, and last for the trips in none."""
+    def misses(self, flows: Floats) -> Floats:
+        """[groups + 1] The last is that of the trips in no group."""
         total = flows[self.model.slices["modes"]].sum()
         found = np.array([flows[group].sum() for group in self.members])
         wanted = np.minimum(self.shares * total + self.persons, self.room)
         found, wanted = (np.maximum(np.append(part, total - part.sum()), TINY) for part in (found, wanted))
         return np.log(found) - np.log(wanted)
 
-    def misses(self, flows: Floats) -> Floats:
-        """A share's miss is taken against that of the trips in no group, which makes it a ratio of odds."""
-        ratios = self._ratios(flows)
-        return ratios[:-1] - (self.shares > 0) * ratios[-1]
-
     def worst(self, equilibrium: Equilibrium) -> float:
-        return float(np.abs(self.misses(equilibrium.flows)).max(initial=0))
+        return float(np.abs(self.misses(equilibrium.flows)).max())
 
     def improve(self, minutes: Floats, now: Equilibrium) -> tuple[Floats, Equilibrium] | None:
         """At a full site a constant only displaces the shadow price, so one that should not be full takes that over."""
-        scales, misses, surplus = self.model.scales, self.misses(now.flows), self._ratios(now.flows)[:-1]
+        scales, misses = self.model.scales, self.misses(now.flows)
         prices = np.array([now.start.prices[group].min() for group in self.members])
-        too_full, free = (prices > 0) & (surplus > TOLERANCE), np.flatnonzero(prices == 0)
-        minutes, step = minutes + too_full * prices, too_full * surplus / max(scales.route, scales.mode)
-        step[free] = np.linalg.lstsq(self._slopes(now, free)[np.ix_(free, free)], -misses[free])[0]
-        step /= max(1, np.abs(step).max() * scales.mode / LONGEST_STEP)
-        for length in 0.5 ** np.arange(8):
+        too_full, free = (prices > 0) & (misses[:-1] > TOLERANCE), np.flatnonzero(prices == 0)
+        minutes, step = minutes + too_full * prices, too_full * misses[:-1] / max(scales.route, scales.mode)
+        slopes, longest = self._slopes(now, free)[np.ix_(free, free)], LONGEST_STEP / scales.mode
+        for _ in range(MOST_TRIALS):
+            step[free] = _damped_step(slopes, misses[free], longest)
             with suppress(ConvergenceError, InfeasibleError):
-                trial = self._solve(minutes + length * step, now)
+                trial = self._solve(minutes + step, now)
                 if too_full.any() or np.linalg.norm(self.misses(trial.flows)) < np.linalg.norm(misses):
-                    return minutes + length * step, trial
+                    return minutes + step, trial
+            longest = max(np.abs(step).max() / 3, TOLERANCE)
         return None
 
     def _slopes(self, now: Equilibrium, groups: Ints) -> Floats:
         """[misses, groups] Filled in for the given groups."""
         sensitivity, misses = Sensitivity(now, tolerance=1e-3), self.misses(now.flows)
-        small, units = 1e-5 / self.model.scales.route, np.eye(len(misses))
-        slopes = np.zeros_like(units)
+        small, units = 1e-5 / self.model.scales.route, np.eye(len(self.members))
+        slopes = np.zeros((len(misses), len(units)))
         for group in groups:
             moved = now.flows + small * sensitivity.response(costs=self._costs(units[group]))
             slopes[:, group] = (self.misses(moved) - misses) / small
@@ -141,3 +138,14 @@ class _Groups:
         by_kind = [modes.get(model.modes[kind], 0) for kind in model.sites.mode[targets.sites]]
         sites[targets.sites] = minutes[len(modes) :] - by_kind
         return Fit(fitted, modes, sites)
+
+
+def _damped_step(slopes: Floats, misses: Floats, longest: float) -> Floats:
+    """Newton's step, bent towards each constant mending its own miss until no part is longer than `longest`.
+
+    Merely shortening it would let one mode that hardly responds any more hold all the others back.
+    """
+    damping = 1e-9
+    while np.abs(step := np.linalg.lstsq(damping * np.eye(len(misses)) - slopes, misses)[0]).max(initial=0) > longest:
+        damping *= 2
+    return step

@@ -3,27 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from aeq_transfer.analysis.calibrate_targets import SHARES, Targets
+from aeq_transfer.analysis.calibrate_targets import SHARE_MISS, SHARES, Targets
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import listed
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Outline
 from aeq_transfer.schema.modes import SITE_KINDS
 
-SHARE_MISS, COUNT_MISS, VEHICLE_MISS = 0.001, 0.01, 0.1
-"""What is promised: a share within 0.1 points, and a count within 1% or a tenth of a vehicle."""
 NOTABLE = 0.2
 """Minutes times the mode scale that change the odds of a choice by about a fifth."""
 
 _COLUMNS = ["kind", "id", "observed", "before", "after", "constant_before", "constant", "fitted", "remark"]
-
-
-def worst_miss(found: Equilibrium, targets: Targets) -> float:
-    """As a multiple of what is promised."""
-    total, vehicle = sum(found.trips.values()), found.model.sites.persons_per_space[targets.sites]
-    shares = [abs(found.trips[mode] / total - targets.shares[mode]) / SHARE_MISS for mode in targets.fitted]
-    allowed = np.maximum(COUNT_MISS * targets.persons, VEHICLE_MISS * vehicle)
-    return float(max([sum(shares), *np.abs(found.travellers[targets.sites] - targets.persons) / allowed]))
 
 
 def fit_table(

@@ -11,6 +11,7 @@ import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints
 from aeq_transfer.equilibrium.loading import Loading
+from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Outline
@@ -21,6 +22,8 @@ ROUNDING = 0.011
 """How far from 1 rounded shares may add up."""
 EMPTY = 0.1
 """Vehicles that stand for a count of 0, which no finite constant gives."""
+SHARE_MISS, COUNT_MISS, VEHICLE_MISS = 0.001, 0.01, 0.1
+"""What is promised: a share within 0.1 points, and a count within 1% or a tenth of a vehicle."""
 SHARES = "calibration.shares"
 
 
@@ -40,6 +43,14 @@ class Targets:
     """Positions of the sites that were counted full."""
     uncounted: dict[str, Ints]
     """For each kind of site in use today, the sites in use that have no count."""
+
+
+def worst_miss(found: Equilibrium, targets: Targets) -> float:
+    """As a multiple of what is promised."""
+    total, vehicle = sum(found.trips.values()), found.model.sites.persons_per_space[targets.sites]
+    shares = [abs(found.trips[mode] / total - targets.shares[mode]) / SHARE_MISS for mode in targets.fitted]
+    allowed = np.maximum(COUNT_MISS * targets.persons, VEHICLE_MISS * vehicle)
+    return float(max([sum(shares), *np.abs(found.travellers[targets.sites] - targets.persons) / allowed]))
 
 
 def find_targets(study: Outline, shares: Mapping[str, float], notes: Notes) -> Targets:
