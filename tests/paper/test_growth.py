@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import minimize
 
@@ -12,6 +13,7 @@ from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.schema.modes import OBJECTIVES
 from tests.conftest import CASES
 from tests.random_studies import random_town
+from tests.timetables import write_feed
 
 TOWN = {"demand.growth": "planned", "design.max_load": 1.0, "design.load_margin": 0.1}
 SIZES = {"north_car": 150, "mid_car": 100, "north_bike": 150, "south_bike": 150}
@@ -175,3 +177,53 @@ def test_only_a_few_of_many_limits_are_linearised():
     study = town.study(demand={"growth": "planned"}, design={"max_load": 1.0}, choice={"routes": 3})
     plan = study._prepared[1].plan
     assert 0 < len(plan.binding) <= len(plan.rows) < np.isfinite(plan.limits.most).sum() / 4
+
+
+def test_growth_settles_on_a_curved_limit_that_is_no_corner():
+    town = random_town(34, zones=8)
+    town.zones["max_origins"] += 300
+    study = town.study(demand={"growth": "planned"})
+    evaluator, no_build = study._prepared
+    growth, headroom, most = no_build.plan.growth, evaluator.model.demand.headroom, no_build.plan.limits.most
+    first, second = np.flatnonzero(no_build.plan.between)
+    assert len(no_build.plan.binding) == 1
+    for shift in (-10, 10):
+        moved = growth.copy()
+        moved[[first, second]] += shift + 0.2, -shift
+        assert (moved <= headroom).all()
+        assert (solve(evaluator.model.with_growth(moved), np.zeros(5)).flows > most).any()
+
+
+def test_max_load_limits_a_crowded_line_of_a_timetable(tmp_path):
+    feed = write_feed(
+        tmp_path / "feed.zip",
+        stops="stop_id,stop_lat,stop_lon\nA,0,0\nZ,0,0.1\n",
+        routes="route_id,route_type\nbus,3\n",
+        trips="route_id,service_id,trip_id\nbus,week,f\n",
+        stop_times="trip_id,arrival_time,departure_time,stop_id,stop_sequence\nf,0:00:00,0:00:00,A,1\nf,0:20:00,0:20:00,Z,2\n",
+        frequencies="trip_id,start_time,end_time,headway_secs\nf,7:00:00,8:00:00,600\n",
+    )
+    transit = {"source": "gtfs", "feeds": [str(feed)], "date": "2024-05-15", "start": "07:00", "end": "08:00"}
+    nodes = {
+        "node_id": [1, 2, 10, 12],
+        "lon": [0, 0.1, 0, 0.1],
+        "lat": [0.001, 0.001, 0, 0],
+        "is_centroid": [1, 1, 0, 0],
+    }
+    links = {"link_id": [1, 2, 3], "a_node": [1, 2, 10], "b_node": [10, 12, 12], "minutes": [2, 2, 140], "modes": "w"}
+    result = at.Study.from_frames(
+        nodes=pd.DataFrame(nodes),
+        links=pd.DataFrame(links),
+        zones=pd.DataFrame({"zone_id": [1, 2], "max_origins": [2000, 0]}),
+        demand=pd.DataFrame({"origin": [1], "destination": [2], "trips": [100]}),
+        settings={
+            "network": {"walk_time": "minutes"},
+            "transit": transit | {"crowding": 0.5, "vehicle_capacity": {"3": 100}},
+            "choice": {"modes": ["transit"]},
+            "demand": {"growth": "planned"},
+            "design": {"max_load": 0.8},
+        },
+    ).evaluate()
+    (limit,) = result.tables["limits"].itertuples()
+    assert result.summary["new_trips"] == pytest.approx(0.8 * 6 * 100 - 100, abs=0.05)
+    assert (limit.kind, limit.id, limit.shadow_price) == ("line", result.lines["pattern_id"].item(), pytest.approx(1))

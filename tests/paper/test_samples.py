@@ -94,7 +94,7 @@ def test_sioux_falls_has_a_rail_line_that_is_used_and_said_to_be_invented(tmp_pa
     assert "invented rail line" in command(capsys, "demo", "sioux_falls", "--into", tmp_path, "--no-design").out
     result = at.Study.open(tmp_path).evaluate({"station_22": 500})
     assert result.summary["sites"]["station_22"]["use"] == pytest.approx(500, abs=0.01)
-    assert (len(result.links), result.summary["unserved"]) == (76 + 21, 0)
+    assert (len(result.links), result.summary["unserved"]) == (76 + 10 + 24, 0)
 
 
 def test_every_shipped_folder_is_a_sample():

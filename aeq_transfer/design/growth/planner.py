@@ -18,6 +18,11 @@ MOST_STEPS = 200
 LEAST_GAIN = 1e-6
 """Growth is at its best when a step promises less than this share more."""
 
+STALE = 0.02
+QUICK_STEPS = 5
+"""A row serves until that share of the growth has moved. But a search that lasts longer is following a curved limit,
+and old rows would lead it round in circles."""
+
 ROW_TOLERANCE = 3e-3
 """Rows only steer. Whether a limit holds is always read from an equilibrium."""
 
@@ -68,8 +73,8 @@ class _Planner:
         self.equilibrium = solve(self.base.model.with_growth(self.growth), self.base.capacity, start, tolerance)
 
     def run(self) -> tuple[Equilibrium, Plan]:
-        for _ in range(MOST_STEPS):
-            step, flow_change = self.step()
+        for number in range(MOST_STEPS):
+            step, flow_change = self.step(STALE if number < QUICK_STEPS else 0)
             excess = self.limits.excess(self.equilibrium.flows).max()
             total = max(self.worth @ self.growth, 1e-3 * self.headroom.sum(), 1e-9)
             gain = self.worth @ step.change / total
@@ -88,7 +93,7 @@ class _Planner:
             "Raise design.load_margin, or lower choice.route_scale."
         )
 
-    def step(self) -> tuple[Step, Floats]:
+    def step(self, stale: float) -> tuple[Step, Floats]:
         """The best step that breaks no limit to first order, and the change in flows that it should bring."""
         sensitivity, flows = Sensitivity(self.equilibrium, ROW_TOLERANCE), self.equilibrium.flows
         slack, bounds = -self.limits.excess(flows), self.region.bounds(self.growth)
@@ -96,7 +101,7 @@ class _Planner:
             known = list(self.rows)
             matrix = matrix_of(self.rows, len(self.growth)) / self.limits.most[known, None]
             step = best_step(self.worth, matrix, slack[known], *bounds)
-            if not (needed := [key for key in self.priced(step) if self.rows[key].is_stale(self.growth)]):
+            if not (needed := [key for key in self.priced(step) if self.rows[key].is_stale(self.growth, stale)]):
                 change = sensitivity.response(growth=step.change)
                 if not (needed := worst_broken(self.limits, flows, change, self.rows)):
                     return step, change

@@ -19,9 +19,6 @@ BATCH = 12
 ALIKE = 0.03
 """Flows that differ by less than this share, and change alike, are taken for links in series."""
 
-STALE = 0.02
-"""Share of the growth that may move before a row no longer describes it."""
-
 
 @dataclass(frozen=True)
 class Row:
@@ -30,8 +27,9 @@ class Row:
     growth: Floats | None = None
     """[Z] The growth at which it was made, or None if that was for another design."""
 
-    def is_stale(self, growth: Floats) -> bool:
-        return self.growth is None or bool(np.abs(self.growth - growth).sum() > STALE * growth.sum())
+    def is_stale(self, growth: Floats, share: float) -> bool:
+        """Whether more than `share` of the growth has moved since."""
+        return self.growth is None or bool(np.abs(self.growth - growth).sum() > share * growth.sum())
 
 
 Rows = dict[int, Row]

@@ -66,7 +66,7 @@ def _check(problem: Problem, evaluator: Evaluator, design: Outcome) -> tuple[pd.
     if side_effects:
         effects = "; ".join(f"{VERBS[measure]} at site {listed(sites)}" for measure, sites in side_effects.items())
         warnings.append(
-            f"This design's last spaces {effects}. The cause is new trips or changed choices, and not congestion. "
+            f"This design's last spaces {effects}. The main cause is new trips or changed choices, not congestion. "
             f"For the sizes at which this starts, run {_COMMAND}."
         )
     table = table_of(ranges, paradox=True)

@@ -120,11 +120,13 @@ def _ranges(problem: Problem, curve: Curve, measure: str) -> Iterator[Range]:
 
 
 def _best_size(curve: Curve, measure: str) -> float:
-    """The smallest of those that are as good as the best, to within the solves' error."""
+    """Of sizes that are equally good to within the solves' error: that where a rise starts, or else the smallest."""
     if not curve.points:
         return np.nan
     sizes, harms = curve.table(measure)
-    return float(sizes[np.argmax(harms <= harms.min() + curve.precision(measure).error)])
+    best = harms <= harms.min() + curve.precision(measure).error
+    turns = [first for first, _ in curve.rises(measure) if best[first] and not best[0]]
+    return float(sizes[turns[0] if turns else best.argmax()])
 
 
 def _crossing(curve: Curve, measure: str, sizes: Floats, harms: Floats) -> float:
