@@ -13,6 +13,7 @@ import pandas as pd
 
 from aeq_transfer import progress
 from aeq_transfer.arrays import cores, one_thread
+from aeq_transfer.design.cores import LocalPool
 from aeq_transfer.design.effort import Effort
 from aeq_transfer.design.evaluator import Evaluator, Outcome
 from aeq_transfer.design.ledger import Ledger
@@ -22,7 +23,7 @@ from aeq_transfer.design.space import Space
 from aeq_transfer.design.tasks import OutOfTime, Tasks
 from aeq_transfer.design.traps import refuse_traps, useful_sites
 from aeq_transfer.design.trial import Goal, Judge
-from aeq_transfer.design.workers import LocalPool, Workers
+from aeq_transfer.design.workers import Workers
 from aeq_transfer.errors import InputError, SaveError
 from aeq_transfer.notes import Notes
 from aeq_transfer.outputs.checkpoint import fingerprint, read_checkpoint, write_checkpoint

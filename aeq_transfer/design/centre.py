@@ -1,6 +1,5 @@
 """The solved design from which others are solved and estimated."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -45,13 +44,14 @@ class Centre:
     def _survey(self) -> Survey:
         solved = self.outcome.equilibrium
         sites = solved.model.slices["sites"]
-        total = Weights(np.zeros(solved.model.resources), arrival=np.zeros_like(solved.model.mode_time))
+        arrival = np.zeros_like(solved.model.mode_time)
+        total = Weights(np.zeros(solved.model.resources), arrival=arrival)
         for objective, (weights, adjoint) in self._derivatives.items():
             factor, response = self.factors[objective], adjoint.copy()
             response[sites] = 0  # the sketch finds this for itself, as it does the search times
             total.resources += factor * (weights.resources + response)
             if weights.arrival is not None:
-                total = replace(total, arrival=total.arrival + factor * weights.arrival)
+                arrival += factor * weights.arrival
             for layer, values in weights.fixed_legs.items():
                 total.fixed_legs[layer] = total.fixed_legs.get(layer, 0) + factor * values
         searching = self.factors.get("travel_time", 0)

@@ -10,6 +10,16 @@ from aeq_transfer.design.space import Space
 PLANNED_SOLVES = 6
 """Planning a design's growth from a similar one's takes about as long as so many equilibria."""
 
+TYPICAL_OPEN = 16
+"""An estimate takes longer with more sites open, so beyond this many, fewer are made."""
+
+
+def _open_sites(space: Space) -> float:
+    """About how many sites a good design has."""
+    everything = space.costs(space.highest).sum()
+    bought = len(space.undecided) * (1 if everything <= space.budget else space.budget / everything)
+    return max(min(bought + space.kept.sum(), space.max_sites), 1)
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -35,7 +45,7 @@ class Effort:
         return cls(
             solve_seconds=seconds,
             islands=int(np.clip(np.ceil(sites / 8) * 2, 2, 6)),
-            children=int(np.clip(5 * sites, 20, 600)),
+            children=int(np.clip(5 * sites, 20, 600) * min(1, TYPICAL_OPEN / _open_sites(space))),
             batch=6 * int(np.clip(np.ceil(min(0.4 / seconds, sites / 4)), 1, 4)),
             most_solves=int(np.clip(100 / seconds, 120, 2000)),
             most_rounds=20 if evaluator.planned else 6,

@@ -101,7 +101,8 @@ class _Island:
 
     def _survivors(self, keys: list[Key]) -> list[Key]:
         """One for each choice of sites comes first, or the population would fill with sizes of the same choice."""
-        ranked, first = self.estimator.ranked(list(dict.fromkeys(keys))), {}
+        ranked = self.estimator.ranked(list(dict.fromkeys(keys)))
+        first: dict[bytes, Key] = {}
         for key in ranked:
             first.setdefault(np.sign(key - self.space.kept).tobytes(), key)
         return list(dict.fromkeys([*first.values(), *ranked]))[:POPULATION]

@@ -43,7 +43,7 @@ class Ledger:
         return min(self._leaders, key=self._upheaval, default=None)
 
     def _upheaval(self, trial: Trial) -> tuple[float, int, Key]:
-        return trial.cost, np.count_nonzero(self.space.kept - trial.key), trial.key
+        return trial.cost, int((self.space.kept != trial.key).sum()), trial.key
 
     @property
     def bar(self) -> float:

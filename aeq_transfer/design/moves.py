@@ -55,7 +55,7 @@ def neighbours(space: Space, levels: Ints) -> list[Key]:
 
 def probes(space: Space, levels: Ints) -> list[Key]:
     """The design with each site in turn taken out, or put in at a likely size, whatever the budget says."""
-    share = space.budget / max(np.count_nonzero(levels > space.kept), 3)
+    share = space.budget / max(int((levels > space.kept).sum()), 3)
     likely = np.clip(space.level_for(np.full(len(levels), share)), space.kept + 1, space.highest)
     toggled = np.where(levels > space.lowest, space.lowest, likely)
     return list(map(key_of, _with_each(levels, toggled, space.undecided)))

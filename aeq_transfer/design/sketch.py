@@ -103,7 +103,7 @@ class Sketch:
         gain, by_wait = choice.value(self.values[opened])
         minutes, minutes_by_wait, minutes_by_space = balance.searching()
         by_wait += self.sample.search_value * minutes_by_wait
-        gain += self.sample.search_value * minutes + by_wait @ (waits - choice.waits)
+        gain += self.sample.search_value * minutes + float(by_wait @ (waits - choice.waits))
         slope, demand = np.zeros((2, len(capacity)))
         slope[opened] = self.sample.search_value * minutes_by_space - by_wait @ balance.inverse * balance.by_space
         demand[opened] = balance.demand()
@@ -115,7 +115,8 @@ class _Choice:
     """The choice of site, mode and destination at given waits [n]. Shares are [n, R]."""
 
     def __init__(self, sketch: Sketch, opened: Ints, odds: Floats, waits: Floats) -> None:
-        self.groups, self.scales, self.waits = groups, scales, _ = sketch.groups, sketch.scales, waits
+        groups, scales = sketch.groups, sketch.scales
+        self.groups, self.scales, self.waits = groups, scales, waits
         kind = np.unique(sketch.sites.mode[opened], return_inverse=True)[1]
         self.members = 1.0 * (np.arange(kind.max(initial=-1) + 1)[:, None] == kind)
         self.kind, self.odds, self.discount = kind, odds, np.exp(np.maximum(-scales.route * waits, -300))
@@ -155,7 +156,8 @@ class _Balance:
     def __init__(
         self, sites: Sites, opened: Ints, capacity: Floats, room: Floats, waits: Floats, choice: _Choice
     ) -> None:
-        self.use, self.response, self.waits = use, response, _ = choice.use, choice.response, waits
+        use, response = choice.use, choice.response
+        self.use, self.response, self.waits = use, response, waits
         self.persons, self.occupied = sites.persons_per_space[opened], sites.occupied[opened]
         taken = self.occupied * self.persons + np.minimum(use, room)
         fullness = np.minimum(taken / (capacity * self.persons), 1)

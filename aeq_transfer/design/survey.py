@@ -43,7 +43,7 @@ class Survey:
         columns = (np.concatenate([getattr(part, name.name) for part, _ in parts], -1) for name in fields(Groups))
         groups, potential = Groups(*columns), np.concatenate([promise for _, promise in parts])
         users = (groups.existing + groups.new) * -np.expm1(model.scales.mode * (groups.cost - groups.rival_cost))
-        self.promise = sum(trips / (trips.sum() or 1) for trips in (potential, np.where(users > 1e-9, users, 0)))
+        self.promise = potential / (potential.sum() or 1) + users / max(users.sum(), 1e-3)
         """Half the sample is of those who use the solved design's sites, and half of those who might use others."""
         scales = replace(model.scales, route=min(model.scales.route, SHARPEST * model.scales.mode))
         self.whole = Sample(groups, self.ways, model.sites, scales, worth.searching, solved.capacity, gain)
@@ -121,8 +121,8 @@ class Survey:
         rival_cost = np.where(np.isinf(rival_cost), by_site + LAST_RESORT / scale, rival_cost)
         promise = trips[pairs] / (1 + np.exp(np.minimum(scale * (by_site - rival_cost), 100)))
         offers = np.broadcast_to(offered[:, None], (len(offered), len(cost)))
-        described = rival_cost, rival_value[pairs], np.minimum(cost, rival_cost)
-        return _thinned(Groups(*pairs, offers, *described, *(amount[pairs] for amount in amounts)), promise, KEPT, 0.5)
+        columns = [rival_cost, rival_value[pairs], np.minimum(cost, rival_cost), *(amount[pairs] for amount in amounts)]
+        return _thinned(Groups(pairs[0], pairs[1], offers, *columns), promise, KEPT, 0.5)
 
 
 def _thinned(groups: Groups, promise: Floats, size: int, phase: float) -> tuple[Groups, Floats]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from aeq_transfer.arrays import Bools
+from aeq_transfer.equilibrium.route_choice import FixedLeg
 from aeq_transfer.errors import listed
 from aeq_transfer.inputs.checks import check_budget
 from aeq_transfer.notes import Notes
@@ -51,8 +52,8 @@ def _check_planned_growth_is_limited(study: Outline, settings: Settings, notes: 
     stays_open = sites["required"] | ((sites["existing_capacity"] > 0) & ~sites["can_close"])
     if design.rationing == "price":
         notes.fault(
-            "With planned growth, no design.max_load and sites rationed by price, only the zones' own limits hold "
-            "growth back, so every design has the same number of new trips. Set design.max_load, such as 1.0."
+            "With planned growth, no design.max_load and sites rationed by price, nothing on the network holds "
+            "growth back, so building nothing does about as well as any design. Set design.max_load, such as 1.0."
         )
     elif not stays_open.any():
         notes.fault(
@@ -65,9 +66,10 @@ def useful_sites(study: Outline, notes: Notes) -> Bools:
     """[N] Whether any trip could pass through each site. It warns of those through which none can."""
     model, sites = study.model, study.inputs.sites
     useful = model.sites.mode >= 0
+    costs = {layer: leg.cost for layer, leg in model.legs.items() if isinstance(leg, FixedLeg)}
     for site in np.flatnonzero(useful):
-        access = model.legs[ACCESS_LAYER[sites["kind"].iloc[site]]].cost[: model.zones, model.zones + site]
-        onward = model.legs["transit"].cost[model.zones + site, : model.zones]
+        access = costs[ACCESS_LAYER[sites["kind"].iloc[site]]][: model.zones, model.zones + site]
+        onward = costs["transit"][model.zones + site, : model.zones]
         useful[site] = np.isfinite(access + model.sites.access_penalty[:, site]).any() and np.isfinite(onward).any()
     if not useful.all():
         notes.warn(

@@ -59,7 +59,7 @@ class Goal:
     @classmethod
     def of(cls, weights: Mapping[str, float], evaluator: Evaluator, no_build: Outcome) -> "Goal":
         today = no_build.equilibrium
-        baseline = {objective: today.value(objective) for objective in OBJECTIVES}
+        baseline: dict[str, float] = {objective: today.value(objective) for objective in OBJECTIVES}
         share = PLANNED_PRECISION if evaluator.planned else evaluator.model.tolerance / 4
         totals = baseline | {"user_benefit": baseline["travel_time"], "transit_share": 1.0}
         precisions = {objective: share * abs(total) + 1e-12 for objective, total in totals.items()}

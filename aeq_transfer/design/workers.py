@@ -1,6 +1,5 @@
-"""Where tasks run: in this process, or in a pool whose every worker is sent the model once."""
+"""Where tasks run: in this process, or in a pool of others that each hold the model."""
 
-import signal
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
@@ -71,35 +70,6 @@ class Pool(Workers):
             self.is_lost, self.count = True, 1
             self.notes.warn(
                 f"The workers were lost ({type(error).__name__}), so the search went on in one process. The design is "
-                "not affected. If they ran out of memory, use fewer of them."
+                "not affected. If memory or temporary disk space ran out, use fewer --workers."
             )
         yield from self.here(task, calls[done:])
-
-
-class LocalPool(Pool):
-    """Loky, unlike the standard library, does not run the user's script again in each worker."""
-
-    def __init__(self, judge: Judge, notes: Notes, count: int) -> None:
-        import loky
-
-        super().__init__(judge, notes)
-        self.count, self.losses = count, (loky.BrokenProcessPool,)
-        self.executor = loky.ProcessPoolExecutor(count, initializer=_settle_in, initargs=(judge,))
-
-    def submit(self, task: Task, call: tuple[Any, ...]) -> Any:
-        return self.executor.submit(_perform_here, task, call)
-
-    def close(self) -> None:
-        self.executor.shutdown(kill_workers=True)
-
-
-_held: list[Judge] = []
-
-
-def _settle_in(judge: Judge) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process, and is for the parent to act on
-    _held.append(judge)
-
-
-def _perform_here(task: Task, call: tuple[Any, ...]) -> Any:
-    return perform(task, _held[0], call)

@@ -93,6 +93,16 @@ def test_a_script_with_no_main_guard_runs_once_and_its_workers_take_ctrl_c_quiet
     assert any("interrupted" in warning for warning in warnings)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="it signals a process group")
+def test_workers_do_not_outlive_a_parent_that_is_killed(tmp_path):
+    (script := tmp_path / "plan.py").write_text(SCRIPT.replace("killpg(0, signal.SIGINT)", "kill(os.getpid(), 9)"))
+    command, environment = [sys.executable, script, CASES / "town"], os.environ | {"TMPDIR": str(tmp_path)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment) as parent:
+        assert parent.wait() == -9
+        parent.communicate(timeout=60)  # the workers share this pipe, so it closes when the last of them has gone
+    assert not list(tmp_path.glob("aeq_transfer-*"))
+
+
 @pytest.fixture
 def cluster(tmp_path):
     """A scheduler and two workers, each a process of its own on loopback. Gives a client and the workers."""
