@@ -1,6 +1,7 @@
 """A study: its inputs and settings, and the questions that can be asked of it."""
 
 import time
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from os import PathLike
@@ -10,12 +11,14 @@ from typing import Any
 import pandas as pd
 
 from aeq_transfer.analysis.appraisal import add_appraisal
+from aeq_transfer.analysis.calibrate import calibrate
 from aeq_transfer.analysis.planning import TradeOff, asking, find_design
 from aeq_transfer.analysis.searching import Session
+from aeq_transfer.analysis.stress import add_stress
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.design.evaluator import Evaluator, Outcome, prepare
 from aeq_transfer.design.options import Options
-from aeq_transfer.design.paradox import check_design
+from aeq_transfer.design.paradox import Findings, check_design, find_paradoxes
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.read import read_frames, read_study, study_folder
 from aeq_transfer.inputs.study_file import parse_settings, read_settings
@@ -132,6 +135,28 @@ class Study:
             outcome, tables = asked.trace(session, *self._prepared, sites)
         return self._found(session, outcome, tables, began, command="frontier", objectives=asked.objectives)
 
+    def paradox(self, capacity: Mapping[str, float] | None = None) -> Result:
+        """`evaluate`, plus the sizes at which more spaces do harm: tables `paradox`, `side_effects`, `best_sizes`."""
+        result = self.evaluate(capacity)
+        result.tables.update(self._paradoxes(result).tables)
+        return result
+
+    def stress(self, capacity: Mapping[str, float]) -> Result:
+        """`evaluate`, plus the table `stress`: the design's gains with demand and each scale 20% lower and higher."""
+        result = self.evaluate(capacity)
+        add_stress(result._run, self._problem)
+        return result
+
+    def calibrate(self, shares: Mapping[str, float] | None = None) -> dict[str, Any]:
+        """The constants that fit observed `shares` by mode and the sites' `observed_use`, as `settings` for `open`.
+
+        Neither this study nor its file changes. What the observations cannot settle is issued as a Python warning.
+        """
+        calibrated = calibrate(self._outline, shares)
+        for warning in calibrated.warnings:
+            warnings.warn(warning, stacklevel=2)
+        return calibrated.overrides
+
     def runs(self) -> pd.DataFrame:
         """The study's saved runs."""
         return list_runs(self._saved_in())
@@ -139,6 +164,10 @@ class Study:
     def load(self, name: str) -> Result:
         """A saved run."""
         return Result(load_run(self._saved_in(), name), self._folder)
+
+    def _paradoxes(self, result: Result, sites: Sequence[str] = ()) -> Findings:
+        evaluator = self._prepared[0]
+        return find_paradoxes(self._problem, evaluator, evaluator(result.sites["capacity"].to_numpy(float)), sites)
 
     def _saved_in(self) -> Path:
         if self._folder is None:

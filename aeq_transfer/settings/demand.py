@@ -24,7 +24,7 @@ class Demand(Table):
     cores: dict[str, str] = {}
     """For a matrix with several cores, the core to read for each mode or for `any`."""
     factor: NonNegative = 1
-    """Multiplies existing trips and headroom."""
+    """Multiplies existing trips, and the room for new ones at origins and destinations."""
     gravity: Gravity | None = None
     """Makes existing trips from a gravity model."""
     growth: Literal["none", "fixed", "elastic", "planned"] = "elastic"
