@@ -148,4 +148,4 @@ def _damped_step(slopes: Floats, misses: Floats, longest: float) -> Floats:
     damping = 1e-9
     while np.abs(step := np.linalg.lstsq(damping * np.eye(len(misses)) - slopes, misses)[0]).max(initial=0) > longest:
         damping *= 2
-    return step
+    return step.astype(float)
