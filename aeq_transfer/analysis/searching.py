@@ -99,7 +99,9 @@ class Session(ExitStack):
                 if self.options.exhaustive:
                     search.exhaust()
                 else:
-                    search.run(self.effort if self.count == 1 else replace(self.effort, patience=1))
+                    search.run(
+                        self.effort if self.count == 1 else replace(self.effort, patience=self.effort.patience - 1)
+                    )
             except OutOfTime:
                 self.stopped = "reached its time limit"
 

@@ -32,9 +32,9 @@ class Effort:
     batch: int
     """Designs solved at each step."""
     most_solves: int
-    patience: int = 2
+    patience: int
     """Rounds without a better design after which the search ends."""
-    most_rounds: int = 6
+    most_rounds: int
 
     @classmethod
     def of(cls, evaluator: Evaluator, space: Space) -> "Effort":
@@ -48,6 +48,7 @@ class Effort:
             children=int(np.clip(5 * sites, 20, 600) * min(1, TYPICAL_OPEN / _open_sites(space))),
             batch=6 * int(np.clip(np.ceil(min(0.4 / seconds, sites / 4)), 1, 4)),
             most_solves=int(np.clip(100 / seconds, 120, 2000)),
+            patience=2 if sites <= 8 else 5 if evaluator.planned else 3,
             most_rounds=20 if evaluator.planned else 6,
         )
 

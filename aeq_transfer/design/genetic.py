@@ -2,14 +2,15 @@
 
 import time
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
-from aeq_transfer.arrays import Ints
+from aeq_transfer.arrays import Floats, Ints
 from aeq_transfer.design.estimator import Estimator, Tangent
 from aeq_transfer.design.greedy import greedy_design
-from aeq_transfer.design.moves import neighbours
+from aeq_transfer.design.moves import neighbours, opening_sizes
 from aeq_transfer.design.sizing import repaired, resized
 from aeq_transfer.design.sketch import Sample
 from aeq_transfer.design.space import Key, Space, key_of
@@ -37,16 +38,19 @@ class Brief:
     """What `careful` makes of each site. Most of the error of `quick` is in single sites, so this corrects it."""
 
 
-def child(space: Space, parents: list[Key], rng: np.random.Generator) -> Ints:
-    """Two parents, picked by tournament from a list that is best first, are crossed site by site and mutated."""
+def child(space: Space, parents: list[Key], rng: np.random.Generator, appeal: Floats | float = 1.0) -> Ints:
+    """Two parents, picked by tournament from a list that is best first, are crossed site by site and mutated.
+
+    A mutation opens sites in proportion to their `appeal` [N].
+    """
     one, other = (parents[place] for place in rng.integers(len(parents), size=(2, 2)).min(1))
     levels = np.where(rng.random(len(one)) < 0.5, one, other)
     for _ in range(rng.geometric(0.6) if len(space.undecided) else 0):
-        _mutate(space, levels, rng)
+        _mutate(space, levels, rng, appeal)
     return repaired(space, levels, rng)
 
 
-def _mutate(space: Space, levels: Ints, rng: np.random.Generator) -> None:
+def _mutate(space: Space, levels: Ints, rng: np.random.Generator, appeal: Floats | float) -> None:
     """Move a site elsewhere, add one, give one up, or change a size."""
     sites, chance = space.undecided, rng.random()
     used, idle = sites[levels[sites] > space.lowest[sites]], sites[levels[sites] <= space.kept[sites]]
@@ -55,7 +59,7 @@ def _mutate(space: Space, levels: Ints, rng: np.random.Generator) -> None:
         levels[site] = rng.integers(space.lowest[site], space.unbuilt[site] + 1)
     if chance > 0.15:
         among = idle if chance < 0.85 and len(idle) else sites
-        site = among[rng.integers(len(among))]
+        site = among[(rng.exponential(size=len(levels)) / appeal)[among].argmin()]
         levels[site] = rng.integers(min(space.kept[site] + 1, space.highest[site]), space.highest[site] + 1)
 
 
@@ -86,6 +90,21 @@ class _Island:
         key = key_of(levels)
         return self.estimator.ranked([key, key_of(resized(self.space, levels, self.estimator(key)))])[0]
 
+    @cached_property
+    def appeal(self) -> Floats:
+        """[N] It falls with a site's rank by what it would gain, for its cost, if built alone."""
+        space, least = self.space, self.space.least()
+        alone = np.full(len(least), -np.inf)
+        for site in space.undecided:
+            for level in opening_sizes(space, site):
+                levels = np.where(np.arange(len(least)) == site, level, least)
+                if space.spare(levels) >= 0:
+                    gain = self.estimator(key_of(levels)).gain - self.estimator(key_of(least)).gain
+                    alone[site] = max(alone[site], gain / max(space.costs(levels)[site], 1e-6) ** 0.7)
+        ranks = np.argsort(np.argsort(-alone, kind="stable"))
+        return 1 / (1 + (ranks / (3 * max(int(np.count_nonzero(self.greedy)), 2))) ** 3)
+
+    @cached_property
     def greedy(self) -> Key:
         thrift = self.rng.uniform(0.6, 1) if self.space.max_sites >= len(self.space.today) else self.rng.random()
         return self.sized(np.array(greedy_design(self.space, lambda key: self.estimator(key).gain, thrift)))
@@ -95,7 +114,7 @@ class _Island:
         population = self._survivors(founders)
         for _ in range(children // POPULATION):
             if self.has_time():
-                brood = [self.sized(child(self.space, population, self.rng)) for _ in range(POPULATION)]
+                brood = [self.sized(child(self.space, population, self.rng, self.appeal)) for _ in range(POPULATION)]
                 population = self._survivors(population + brood)
         return population[0]
 
@@ -108,11 +127,13 @@ class _Island:
         return list(dict.fromkeys([*first.values(), *ranked]))[:POPULATION]
 
     def climb(self, key: Key, estimates: int) -> None:
-        """Take the first swap or resize that helps, again and again."""
+        """Take the first swap or resize that helps, again and again. Those that open an unlikely site come last."""
         most = len(self.estimator.known) + estimates
         while True:
             moves = neighbours(self.space, np.array(key))
-            for place in self.rng.permutation(len(moves)):
+            opened = np.array(moves).reshape(-1, len(key)) > np.maximum(key, self.space.kept)
+            promise = np.where(opened & (np.array(key) == 0), self.appeal, 1).min(1)
+            for place in np.argsort(self.rng.exponential(size=len(moves)) / promise**2):
                 if len(self.estimator.known) >= most or not self.has_time():
                     return
                 if self.estimator(moves[place]).gain > self.estimator(key).gain:
@@ -126,7 +147,7 @@ def evolve(brief: Brief, children: int, inherits: bool) -> Proposals:
     """One population's run. It starts from a greedy design, and if it `inherits`, from the best solved ones."""
     island = _Island(brief)
     inherited = list(brief.solved)[: POPULATION // 2] if inherits else []
-    founders = [island.greedy(), *(island.sized(repaired(brief.space, np.array(key), island.rng)) for key in inherited)]
+    founders = [island.greedy, *(island.sized(repaired(brief.space, np.array(key), island.rng)) for key in inherited)]
     island.climb(island.breed(founders, children), children)
     return _shortlist(brief, island.estimator, list(island.estimator.known))
 

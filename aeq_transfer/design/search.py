@@ -25,7 +25,7 @@ from aeq_transfer.design.tasks import Tasks
 from aeq_transfer.design.trial import Goal, Hurdle, Judge, Trial
 from aeq_transfer.errors import ConvergenceError, InfeasibleError
 
-QUICK_GROUPS, CAREFUL_GROUPS = 2000, 16000
+QUICK_GROUPS, CAREFUL_GROUPS = 3000, 16000
 EVIDENCE = 40
 """How many of the best solved designs correct the estimates."""
 EXHAUSTIVE_BATCH = 512
