@@ -53,9 +53,11 @@ def capacities_of_run(run: Run) -> dict[str, float]:
 
 
 def refuse_changed_inputs(saved: Run, again: Run, name: str) -> None:
-    if not (
-        same_totals(saved.summary, again.summary) and saved.summary["sites"].keys() == again.summary["sites"].keys()
-    ):
+    """Planned growth gets more room: a search reaches its optimum from another start, and may stop elsewhere."""
+    old, new = saved.summary, again.summary
+    tolerance = 1e-2 if saved.record["settings"]["demand"]["growth"] == "planned" else 1e-4
+    same_sites = old["sites"].keys() == new["sites"].keys()
+    if not (same_sites and same_totals(old["baseline"], new["baseline"]) and same_totals(old, new, tolerance)):
         raise InputError(
             f"The study no longer gives the figures of run '{name}': its input files have changed since. "
             "Make the run again, or give its sizes with --capacity."

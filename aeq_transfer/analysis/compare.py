@@ -97,7 +97,7 @@ def _warnings(runs: Mapping[str, Run]) -> Iterator[str]:
         )
 
 
-def same_totals(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+def same_totals(one: Mapping[str, Any], other: Mapping[str, Any], tolerance: float = 1e-4) -> bool:
     """Whether two summaries are of one equilibrium, to within what two solves may differ by."""
     totals = [objective for objective in OBJECTIVES if objective != "user_benefit"]
-    return all(isclose(one[total], other[total], rel_tol=1e-4, abs_tol=1e-6) for total in totals)
+    return all(isclose(one[total], other[total], rel_tol=tolerance, abs_tol=1e-6) for total in totals)

@@ -1,5 +1,7 @@
 """`calibrate` as a command: what it prints, and what it does to transfer.toml."""
 
+import shutil
+
 import pandas as pd
 import pytest
 
@@ -100,3 +102,14 @@ def test_porto_alegre_hits_its_target_shares_within_a_tenth_of_a_point(city, cap
     init_study(folder, 2)
     command(capsys, "calibrate", folder, *(f"--share={mode}={share}" for mode, share in shares.items()))
     assert shares_today(folder) == pytest.approx(shares, abs=1e-3)
+
+
+def test_a_scenario_gets_a_file_of_its_own_and_leaves_its_projects_alone(tmp_path, capsys):
+    project = tmp_path / "town"
+    command(capsys, "demo", "town", "--into", project)
+    shutil.copytree(project, tmp_path / "clone", ignore=shutil.ignore_patterns("transfer.toml"))
+    scenario = shutil.copytree(tmp_path / "clone", project / "scenarios" / "later")
+    before = (project / "transfer.toml").read_bytes()
+    command(capsys, "calibrate", scenario, *OPTIONS)
+    assert shares_today(scenario) == pytest.approx(SHARES, abs=1e-4)
+    assert (project / "transfer.toml").read_bytes() == before

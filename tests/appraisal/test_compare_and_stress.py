@@ -103,3 +103,12 @@ def test_stress_refuses_what_would_not_describe_the_run(case, capsys):
     assert "keeps its own settings" in command(capsys, "stress", folder, "--set", "demand.factor=2", status=2).err
     double_the_demand(folder)
     assert "input files have changed" in command(capsys, "stress", folder, status=2).err
+
+
+def test_a_design_found_under_planned_growth_can_be_stressed(case, capsys):
+    folder = case("two_sites")
+    command(capsys, "design", folder, "--workers", "1")
+    command(capsys, "stress", folder)
+    result = at.Study.open(folder).load("design")
+    gain = result.summary["new_trips"] - result.summary["baseline"]["new_trips"]
+    assert result.tables["stress"].at[0, "new_trips"] == pytest.approx(gain, abs=0.5)
