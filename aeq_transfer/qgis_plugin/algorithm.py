@@ -20,7 +20,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QThread, QVariant
 
-from .candidates import LAYER, has_unsaved_candidates, snapshot
+from .candidates import LAYER, has_unsaved_candidates, keep_in_study, snapshot
 from .engine import EngineError, installed_python, run_engine
 
 PYTHON_SETTING = "AEQ_TRANSFER_PYTHON"
@@ -136,13 +136,16 @@ class Algorithm(QgsProcessingAlgorithm):
             advanced=True,
         )
 
-    def overrides(self) -> list[str]:
+    def overrides(self, run: str | None = None) -> list[str]:
+        """`run` is the name under which the result will be saved, if it will be."""
         options = [f"--set={line.strip()}" for line in self.text("SETTINGS").splitlines() if line.strip()]
         if self.given("CANDIDATES"):
             source = self.parameterAsSource(self.values, "CANDIDATES", self.context)
             if source is None:
                 raise QgsProcessingException(self.invalidSourceError(self.values, "CANDIDATES"))
             path = snapshot(source, self.context, self.feedback)
+            if run is not None:
+                path = keep_in_study(path, self.folder, run, self.feedback)
             options += [text_setting("sites.file", path), text_setting("sites.layer", LAYER)]
         elif self.unsaved:
             self.feedback.pushWarning(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import shutil
+import time
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from qgis.core import (
 from .layers import candidates_source, layers_from
 
 LAYER = "candidates"
+_COPIES = "transfer_candidate_copies"
 _ROW_IDS = ("fid", "ogc_fid")
 
 
@@ -63,3 +66,19 @@ def snapshot(source: Any, context: Any, feedback: Any) -> str:
         raise QgsProcessingException("The candidate layer has no features, or none is selected. Choose at least one.")
     feedback.pushInfo(f"Candidates taken from {source.sourceName()}: {count}.")
     return path
+
+
+def keep_in_study(path: str, folder: Path, run: str, feedback: Any) -> str:
+    """Copies a `snapshot` to where it outlasts QGIS, and returns the name by which the run's settings can find it."""
+    # Each copy has a new name, since an earlier run still needs its own if this one fails or is cancelled.
+    name = f"{_COPIES}/{run}_{time.strftime('%Y%m%d_%H%M%S')}.gpkg"
+    try:
+        (folder / _COPIES).mkdir(exist_ok=True)
+        shutil.copyfile(path, folder / name)
+    except OSError as error:
+        feedback.pushWarning(
+            f"Cannot keep a copy of the candidates in {folder} ({error.strerror}), so this run cannot be solved "
+            "again once QGIS has closed."
+        )
+        return path
+    return name

@@ -41,7 +41,8 @@ class Evaluate(RunAlgorithm):
         self.add_report_output()
 
     def work(self) -> dict[str, Any]:
-        self.engine("evaluate", f"--name={self.run_name()}", *self._capacities(), *self.overrides())
+        name = self.run_name()
+        self.engine("evaluate", f"--name={name}", *self._capacities(), *self.overrides(name))
         return {**self.layers(), **self.report()}
 
     def _capacities(self) -> list[str]:
@@ -88,7 +89,7 @@ class Design(RunAlgorithm):
         self.engine(
             "design",
             f"--name={self.run_name()}",
-            *self.overrides(),
+            *self.overrides(self.run_name()),
             *self.number_option("BUDGET", "--set=design.budget"),
             *([text_setting("design.objective", objective)] if objective else []),
             *self.number_option("SEED", "--seed"),

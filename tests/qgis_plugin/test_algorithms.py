@@ -9,6 +9,8 @@ import pandas as pd
 import psutil
 import pytest
 
+from aeq_transfer import Study
+from aeq_transfer.analysis.appraisal_saved import capacities_of_run, settings_of
 from aeq_transfer.outputs.qgis_install import PLUGIN_NAME
 from aeq_transfer.outputs.storage import list_runs, load_run, report_path, save_run
 from aeq_transfer.schema.modes import OBJECTIVES
@@ -60,7 +62,7 @@ def test_cancelling_a_design_leaves_no_process_no_layer_and_the_saved_run_as_it_
     assert load_run(town, "design").record["study"] == "Gridville"
 
 
-def test_a_candidate_layer_counts_with_its_unsaved_edits_and_only_its_selection(qgis, town, tmp_path):
+def test_a_candidate_layer_counts_as_it_is_seen_and_its_run_can_be_solved_again(qgis, town, tmp_path):
     nodes = pd.read_csv(town / "nodes.csv").set_index("node_id")
     sites = pd.read_csv(town / "sites.csv")
     places = gpd.points_from_xy(nodes.lon[sites.node_id], nodes.lat[sites.node_id], crs=4326).to_crs(3857)
@@ -81,6 +83,11 @@ def test_a_candidate_layer_counts_with_its_unsaved_edits_and_only_its_selection(
     assert run.record["settings"]["choice"]["occupancy"] == 1.5
     assert run.summary["sites"][new["site_id"]]["use"] > 1
     assert len(gpd.read_file(tmp_path / "mine.gpkg")) == len(sites)
+
+    moved = town.rename(tmp_path / "moved")
+    assert (moved / run.record["settings"]["sites"]["file"]).parent == moved / "transfer_candidate_copies"
+    again = Study.open(moved, settings=settings_of(run)).evaluate(capacity=capacities_of_run(run))
+    assert again.summary["travel_time"] == pytest.approx(run.summary["travel_time"])
 
 
 def test_a_fault_reaches_the_dialog_as_the_engine_words_it(qgis, town):
