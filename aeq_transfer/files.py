@@ -2,8 +2,8 @@
 
 import errno
 import os
+import secrets
 import shutil
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -45,8 +45,13 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
         with suppress(OSError):
             if time.time() - abandoned.stat().st_mtime > _ABANDONED_SECONDS:
                 shutil.rmtree(abandoned)
-    with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=parent, ignore_cleanup_errors=True) as folder:
-        yield Path(folder)
+    # Not `tempfile`'s: on Windows its files stay private once moved out, and it retries a read-only folder for ever.
+    folder = parent / f"{_SCRATCH}{secrets.token_hex(4)}"
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def check_replaceable(path: Path) -> None:
