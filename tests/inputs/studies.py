@@ -1,8 +1,6 @@
 """Ways to read a study and to compare what came of it."""
 
 import hashlib
-import zipfile
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +12,7 @@ from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.study_file import read_settings
 from aeq_transfer.notes import Notes
+from tests.folders import unpack_example
 
 TOWN = Path(__file__).parents[1] / "cases" / "town"
 TOWN_ZONES = [6, 46, 50, 73, 93]
@@ -46,9 +45,7 @@ def change(path, **columns):
 
 
 def example(name, folder, settings=""):
-    """One of AequilibraE's example projects, unpacked without opening it."""
-    with zipfile.ZipFile(Path(find_spec("aequilibrae").origin).parent / "reference_files" / f"{name}.zip") as archive:
-        archive.extractall(folder)
+    unpack_example(name, folder)
     (folder / "transfer.toml").write_text(settings)
     return folder
 

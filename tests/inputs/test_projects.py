@@ -12,6 +12,7 @@ import shapely
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs import database
 from aeq_transfer.inputs.read import study_folder
+from tests.folders import QUESTION_MARK
 from tests.inputs.studies import example, faults, fingerprint, read, warnings_of
 
 DATABASE = "project_database.sqlite"
@@ -19,7 +20,9 @@ DATABASE = "project_database.sqlite"
 
 @pytest.fixture
 def project(tmp_path):
-    return example("sioux_falls", tmp_path / "São José #1 50%20?!", '[demand]\nexisting = "demand_omx"\n')
+    return example(
+        "sioux_falls", tmp_path / f"São José #1 50%20{QUESTION_MARK}!", '[demand]\nexisting = "demand_omx"\n'
+    )
 
 
 def add_candidates(folder, tmp_path, geometry, **columns):

@@ -10,6 +10,7 @@ from pyproj import Geod
 from aeq_transfer.inputs.read import read_frames
 from aeq_transfer.inputs.study_file import parse_settings
 from aeq_transfer.notes import Notes
+from tests.folders import QUESTION_MARK
 from tests.inputs.studies import TOWN, TOWN_ZONES, assert_same, change, faults, read, warnings_of
 
 UTM = "EPSG:32631"
@@ -76,7 +77,7 @@ def test_a_malformed_geojson_feature_is_not_dropped_in_silence(town, clean):
     assert "1 of its 4 features are malformed" in faults(town, {"sites.file": "sites.geojson"})[0]
 
 
-@pytest.mark.parametrize("name", ["São José #1 50%20?", "new! plan; b"])
+@pytest.mark.parametrize("name", [f"São José #1 50%20{QUESTION_MARK}", "new! plan; b"])
 def test_gis_files_are_read_from_odd_paths(town, clean, name):
     (town / "plain").mkdir()
     clean.sites[["site_id", "kind", "geometry"]].to_file(town / "plain" / "sites.shp")

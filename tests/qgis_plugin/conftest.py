@@ -1,16 +1,13 @@
 import json
 import os
 import subprocess
-import zipfile
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 from aeq_transfer.outputs.qgis_install import PLUGIN_NAME, write_plugin_zip
-from tests.programs import require
-
-QGIS_PYTHON = Path("/usr/bin/python3")
+from tests.folders import unpack_example
+from tests.programs import QGIS_PYTHON, require_qgis
 
 
 class Qgis:
@@ -32,8 +29,7 @@ class Qgis:
 @pytest.fixture(scope="session")
 def running_qgis(tmp_path_factory):
     """With a new profile, into which the plugin has been installed from its zip."""
-    probe = [QGIS_PYTHON, "-I", "-c", "import importlib.util as u; exit(not u.find_spec('qgis'))"]
-    require(QGIS_PYTHON.is_file() and subprocess.run(probe).returncode == 0, "QGIS")
+    require_qgis()
     home = tmp_path_factory.mktemp("qgis")
     write_plugin_zip(home / "plugin.zip")
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "QGIS_CUSTOM_CONFIG_PATH": str(home)}
@@ -56,8 +52,4 @@ def qgis(running_qgis):
 
 @pytest.fixture
 def coquimbo(tmp_path):
-    with zipfile.ZipFile(
-        Path(find_spec("aequilibrae").origin).with_name("reference_files") / "coquimbo.zip"
-    ) as archive:
-        archive.extractall(tmp_path / "coquimbo")
-    return tmp_path / "coquimbo"
+    return unpack_example("coquimbo", tmp_path / "coquimbo")

@@ -10,6 +10,7 @@ from PIL import Image
 from aeq_transfer.outputs import palette
 from aeq_transfer.outputs.export import export_run
 from aeq_transfer.outputs.storage import save_run
+from tests.folders import QUESTION_MARK
 from tests.runs import make_run
 
 NAME = "<script>x</script>"
@@ -71,7 +72,7 @@ def open_run(qgis, run, folder):
 
 
 def test_a_saved_run_opens_as_a_styled_group(qgis, tmp_path):
-    folder = tmp_path / "São #1 100%?"
+    folder = tmp_path / f"São #1 100%{QUESTION_MARK}"
     folder.mkdir()
     open_run(qgis, run := known_run(), folder)
     names = ["Sites", "Catchments", "Change in car flow", "Transit lines", "Benefit by zone"]
@@ -112,5 +113,5 @@ def test_saving_again_refreshes_the_same_layers(qgis, tmp_path, store, request):
 def test_the_styles_hide_the_same_small_changes_as_the_report():
     styles = files("aeq_transfer.qgis_plugin") / "styles"
     for name in ("links", "zones", "zones_points"):
-        assert f"{palette.NOTICEABLE} * maximum(" in (styles / f"{name}.qml").read_text()
-    assert f"{palette.LARGE_BENEFIT} * maximum(" in (styles / "zones.qml").read_text()
+        assert f"{palette.NOTICEABLE} * maximum(" in (styles / f"{name}.qml").read_text(encoding="utf-8")
+    assert f"{palette.LARGE_BENEFIT} * maximum(" in (styles / "zones.qml").read_text(encoding="utf-8")

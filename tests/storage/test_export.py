@@ -16,6 +16,7 @@ from aeq_transfer.outputs.export import export_run
 from aeq_transfer.outputs.export.shapefile import SHORT_NAMES, short_names
 from aeq_transfer.outputs.storage import save_run
 from aeq_transfer.schema.run import LAYERS
+from tests.folders import QUESTION_MARK
 from tests.runs import ZONE_IDS, make_run
 from tests.storage.checks import contents, sql
 
@@ -39,7 +40,7 @@ def read_layer(path, name):
 @pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 @pytest.mark.parametrize("extension", [".gpkg", ".geojson", ".shp", ".parquet", ".csv", ".xlsx"])
 def test_each_format_holds_every_value_in_the_chosen_crs(tmp_path, extension):
-    run, path = make_run(), tmp_path / "São #1 ?%20" / f"plan{extension}"
+    run, path = make_run(), tmp_path / f"São #1 {QUESTION_MARK}%20" / f"plan{extension}"
     run.layers["sites"].loc[1, "cost"] = 123_456_789_012.25
     extra = run.layers["catchments"][["site_id", "geometry"]]
     written = export_run(run, path, crs=UTM, extra_layers={"network_links": extra})

@@ -22,11 +22,10 @@ RUNS = {1: make_run(seed=1), 2: make_run(seed=2, lines=False)}
 
 
 @pytest.fixture
-def project(example, spatialite):
+def project(project, spatialite):
     """Opened once, since AequilibraE adds a transit database to a project that has none."""
-    folder = example()
-    Project.from_path(folder).close()
-    return folder
+    Project.from_path(project).close()
+    return project
 
 
 def copy_of(folder):

@@ -2,7 +2,6 @@
 
 import os
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,11 +12,10 @@ import aeq_transfer as at
 from aeq_transfer.inputs.database import read_table
 from aeq_transfer.outputs.storage import load_run, write_candidates
 from aeq_transfer.starter import init_study
-from tests.programs import require
+from tests.programs import QGIS_PYTHON, require_qgis
 from tests.runs import make_run
 from tests.storage.checks import DATABASE, assert_same_run
 
-QGIS_PYTHON = Path("/usr/bin/python3")
 EDIT_IN_QGIS = """
 import os, sys
 from qgis.core import *
@@ -81,8 +79,7 @@ def test_aequilibrae_reopens_the_project_lists_the_result_and_assigns_its_matrix
 
 
 def test_qgis_adds_moves_changes_and_deletes_candidates_with_either_provider(project, tmp_path):
-    probe = [QGIS_PYTHON, "-I", "-c", "import importlib.util as u; exit(not u.find_spec('qgis'))"]
-    require(QGIS_PYTHON.is_file() and subprocess.run(probe, check=False).returncode == 0, "QGIS")
+    require_qgis()
     write_candidates(project, make_run().layers["sites"])
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path)}
     subprocess.run([QGIS_PYTHON, "-I", "-c", EDIT_IN_QGIS, project / DATABASE], env=environment, check=True)

@@ -19,6 +19,7 @@ from aeq_transfer.outputs.storage import (
     write_candidates,
 )
 from aeq_transfer.schema.run import LAYERS
+from tests.folders import QUESTION_MARK, unpack_example
 from tests.runs import ZONE_IDS, make_run
 from tests.storage.checks import DATABASE, assert_same_run, contents, sql
 
@@ -147,9 +148,9 @@ def test_a_results_table_of_an_older_project_is_enough(project):
 
 
 @pytest.mark.parametrize("kind", ["project", "plain folder"])
-def test_odd_paths_work(kind, example, tmp_path):
-    odd = "São Paulo #2 ?v=1 100%25 it's [new]!;x"
-    folder = example(into=odd) if kind == "project" else tmp_path / odd
+def test_odd_paths_work(kind, tmp_path):
+    odd = f"São Paulo #2 {QUESTION_MARK}v=1 100%25 it's [new]!;x"
+    folder = unpack_example("sioux_falls", tmp_path / odd) if kind == "project" else tmp_path / odd
     folder.mkdir(exist_ok=True)
     for seed in (1, 2):
         save_run(make_run(seed=seed), folder, "a")

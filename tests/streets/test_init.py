@@ -1,9 +1,7 @@
 import shutil
 import tomllib
-import zipfile
 import zlib
 from dataclasses import replace
-from importlib.resources import files
 
 import geopandas as gpd
 import pytest
@@ -15,16 +13,11 @@ from aeq_transfer.errors import InputError, SaveError
 from aeq_transfer.inputs import database
 from aeq_transfer.starter import init, init_study, propose_candidates
 from aeq_transfer.starter.samples import build_sample
+from tests.folders import QUESTION_MARK, unpack_example
 from tests.storage.checks import DATABASE, contents, sql
 from tests.storage.processes import kill_at, kill_points, needs_fork, with_file_limit
 
 WRITTEN = ("transfer.toml", "transfer_zones.csv")
-
-
-def example(name, folder):
-    with zipfile.ZipFile(files("aequilibrae") / "reference_files" / f"{name}.zip") as archive:
-        archive.extractall(folder)
-    return folder
 
 
 def study_file(folder):
@@ -37,7 +30,7 @@ def candidates(folder):
 
 @pytest.fixture(scope="module")
 def coquimbo(tmp_path_factory):
-    folder = example("coquimbo", tmp_path_factory.mktemp("coquimbo"))
+    folder = unpack_example("coquimbo", tmp_path_factory.mktemp("coquimbo"))
     init_study(folder)
     return folder
 
@@ -45,7 +38,7 @@ def coquimbo(tmp_path_factory):
 @pytest.fixture
 def railway(tmp_path):
     """Sioux Falls with the sample's invented railway and dense jobs, but no study file or candidates."""
-    folder = tmp_path / "são #1 ?50%"
+    folder = tmp_path / f"são #1 {QUESTION_MARK}50%"
     build_sample("sioux_falls", folder)
     (folder / "transfer.toml").unlink()
     sql(folder / DATABASE, "DROP TABLE transfer_candidates")
@@ -92,7 +85,7 @@ def test_the_candidates_command_writes_a_file_and_leaves_the_study_alone(coquimb
 
 
 def test_a_project_with_everything_but_transit_is_a_plain_assignment_of_its_own_matrix(tmp_path):
-    setup = init_study(example("sioux_falls", tmp_path))
+    setup = init_study(unpack_example("sioux_falls", tmp_path))
     settings = study_file(tmp_path)
     assert not setup.has_sites
     assert settings["network"]["time"] == "free_flow_time"
@@ -115,7 +108,7 @@ def test_a_project_with_transit_links_keeps_its_own_times_matrix_cores_and_sites
 def test_projects_that_cannot_be_studied_are_told_why_and_left_alone(tmp_path):
     with pytest.raises(InputError, match="not an AequilibraE project"):
         init_study(tmp_path)
-    nauru, falls = example("nauru", tmp_path / "nauru"), example("sioux_falls", tmp_path / "falls")
+    nauru, falls = unpack_example("nauru", tmp_path / "nauru"), unpack_example("sioux_falls", tmp_path / "falls")
     sql(falls / DATABASE, "DELETE FROM matrices WHERE name != 'skims'")
     sql(falls / DATABASE, "UPDATE zones SET population = NULL")
     for folder, period, message in (

@@ -1,12 +1,8 @@
-import zipfile
-from importlib.resources import files
-
 import pytest
+
+from tests.folders import unpack_example
 
 
 @pytest.fixture
 def coquimbo(tmp_path):
-    """AequilibraE's example, unpacked without opening it."""
-    with zipfile.ZipFile(str(files("aequilibrae") / "reference_files" / "coquimbo.zip")) as archive:
-        archive.extractall(tmp_path / "coquimbo")
-    return tmp_path / "coquimbo"
+    return unpack_example("coquimbo", tmp_path / "coquimbo")
