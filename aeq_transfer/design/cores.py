@@ -21,6 +21,9 @@ from aeq_transfer.design.trial import Judge
 from aeq_transfer.design.workers import Pool, Task, perform
 from aeq_transfer.notes import Notes
 
+_ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": str(2**50)}
+"""Loky would take a large city's first solve for a leak, and restart the worker."""
+
 
 class LocalPool(Pool):
     losses = (loky.BrokenProcessPool, OSError)
@@ -38,7 +41,9 @@ class LocalPool(Pool):
         with (model := Path(self.folder.name) / "model").open("wb") as file:
             pickle.dump(self.judge, file, pickle.HIGHEST_PROTOCOL)
         with _ignoring_ctrl_c():
-            self.executor = loky.ProcessPoolExecutor(self.count, initializer=_settle_in, initargs=(model, os.getpid()))
+            self.executor = loky.ProcessPoolExecutor(
+                self.count, initializer=_settle_in, initargs=(model, os.getpid()), env=_ENVIRONMENT
+            )
             return self.submit(task, call)
 
     def close(self) -> None:

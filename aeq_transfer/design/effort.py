@@ -47,7 +47,7 @@ class Effort:
             islands=int(np.clip(np.ceil(sites / 8) * 2, 2, 6)),
             children=int(np.clip(5 * sites, 20, 600) * min(1, TYPICAL_OPEN / _open_sites(space))),
             batch=6 * int(np.clip(np.ceil(min(0.4 / seconds, sites / 4)), 1, 4)),
-            most_solves=int(np.clip(100 / seconds, 120, 2000)),
+            most_solves=int(min(np.clip(100 / seconds, 120, 2000), max(600 / seconds, 40))),
             patience=2 if sites <= 8 else 5 if evaluator.planned else 3,
             most_rounds=20 if evaluator.planned else 6,
         )

@@ -10,13 +10,14 @@ import numpy as np
 from aeq_transfer.arrays import Floats, Ints
 from aeq_transfer.design.estimator import Estimator, Tangent
 from aeq_transfer.design.greedy import greedy_design
-from aeq_transfer.design.moves import neighbours, opening_sizes
+from aeq_transfer.design.moves import neighbours, opening_sizes, trimmed
 from aeq_transfer.design.sizing import repaired, resized
 from aeq_transfer.design.sketch import Sample
 from aeq_transfer.design.space import Key, Space, key_of
 
 POPULATION = 20
 SHORTLIST = 20
+SPARE_ROOM = 1.25
 Proposals = list[tuple[Key, float]]
 """Designs with their estimated scores."""
 
@@ -161,8 +162,16 @@ def screen(brief: Brief, keys: list[Key]) -> Proposals:
 
 
 def _shortlist(brief: Brief, quick: Estimator, keys: list[Key]) -> Proposals:
-    fresh = quick.ranked([key for key in keys if key not in brief.settled and brief.space.allows(np.array(key))])
-    return appraise(brief, fresh[:SHORTLIST])
+    space, fresh = brief.space, []
+    for key in quick.ranked(keys):
+        # Sizes far beyond a site's demand are all one design, which would otherwise fill the list.
+        needed = np.where(quick(key).slope == 0, SPARE_ROOM * quick(key).demand, np.inf)
+        key = trimmed(space, np.array(key), needed)
+        if key not in brief.settled and key not in fresh and space.allows(np.array(key)):
+            fresh.append(key)
+        if len(fresh) == SHORTLIST:
+            break
+    return appraise(brief, fresh)
 
 
 def appraise(brief: Brief, keys: list[Key]) -> Proposals:

@@ -29,6 +29,8 @@ QUICK_GROUPS, CAREFUL_GROUPS = 3000, 16000
 EVIDENCE = 40
 """How many of the best solved designs correct the estimates."""
 EXHAUSTIVE_BATCH = 512
+SCREENING_SECONDS = 0.2
+"""Moves that can all be solved in about this long are not screened. The screen errs most on such tiny networks."""
 
 
 class Search:
@@ -119,7 +121,7 @@ class Search:
         self._polished.add(key)
         ledger, levels, solved = self.ledger, np.array(key), self._recentred().outcome.equilibrium
         moves = [move for move in neighbours(ledger.space, levels) if not ledger.is_settled(move)]
-        if len(moves) > effort.batch:
+        if len(moves) > max(effort.batch, SCREENING_SECONDS / effort.solve_seconds):
             briefs = self._briefs(effort)
             calls = [(brief, moves[number :: len(briefs)]) for number, brief in enumerate(briefs)]
             moves = list(self._gather(genetic.screen, calls))[: effort.batch]

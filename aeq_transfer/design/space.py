@@ -5,7 +5,7 @@ further level is one `step` larger. Sizes are computed and never listed, so a st
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -55,7 +55,7 @@ class Space:
         sizes = np.clip(np.floor((most - first) / step + ROUNDING) + 1, 0, MOST_LEVELS).astype(np.int64)
         stays_open = sites["required"].to_numpy(bool) | ((today > 0) & ~sites["can_close"].to_numpy(bool))
         lowest = stays_open.astype(np.int64)
-        return cls(
+        space = cls(
             today=today,
             first=first,
             step=step,
@@ -66,6 +66,8 @@ class Space:
             budget=np.inf if options.budget is None else options.budget,
             max_sites=len(sites) if options.max_sites is None else options.max_sites,
         )
+        affordable = space.level_for(np.full(len(sites), space.spare(space.kept)))
+        return replace(space, highest=np.maximum(lowest, affordable))
 
     @cached_property
     def kept(self) -> Ints:
