@@ -41,7 +41,6 @@ def make_inputs(nodes, links, zones, sites=(), zone_points=None):
         demand={},
         timetable=None,
         folder=None,
-        is_project=False,
     )
 
 

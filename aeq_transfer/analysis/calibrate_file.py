@@ -13,7 +13,7 @@ from aeq_transfer.errors import listed
 from aeq_transfer.files import write_text
 from aeq_transfer.inputs.locations import main_project
 from aeq_transfer.inputs.spelling import mode_name, plain_name
-from aeq_transfer.inputs.study_file import read_document
+from aeq_transfer.inputs.toml_text import read_document
 from aeq_transfer.settings import STUDY_FILE
 
 _CODE_AND_COMMENT = re.compile(r"""((?:[^#"']|"(?:\\.|[^"\\])*"|'[^']*')*)(#.*)?""")

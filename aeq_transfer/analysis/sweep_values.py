@@ -5,7 +5,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.inputs.study_file import parse_override
+from aeq_transfer.inputs.toml_text import parse_override
 
 MOST_POINTS = 10_000
 _FORMS = "Write NAME=FROM:TO:STEP or NAME=VALUE,VALUE, as in north=100:500:50 or choice.occupancy=1,1.2."

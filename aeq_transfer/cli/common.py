@@ -27,7 +27,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as one JS
 
 
 def overrides_of(options: list[str] | None) -> dict[str, Any]:
-    from aeq_transfer.inputs.study_file import parse_override
+    from aeq_transfer.inputs.toml_text import parse_override
 
     return dict(map(parse_override, options or []))
 

@@ -1,9 +1,6 @@
 """Checks that span rows, tables and settings. Each is one function, whose message names the ids and the remedy."""
 
 import re
-from collections.abc import Iterable, Mapping
-from functools import reduce
-from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -11,8 +8,9 @@ import pandas as pd
 from aeq_transfer.errors import listed
 from aeq_transfer.inputs import units
 from aeq_transfer.inputs.columns import number_remedy
+from aeq_transfer.inputs.demand import Trips
 from aeq_transfer.inputs.numbers import is_ambiguous
-from aeq_transfer.inputs.setting_values import LINK_FIELDS, ZONE_FIELDS, Place
+from aeq_transfer.inputs.setting_values import LINK_FIELDS, ZONE_FIELDS, named_fields
 from aeq_transfer.inputs.spelling import suggestion
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import Settings
@@ -26,7 +24,7 @@ def check_study(
     nodes: pd.DataFrame | None,
     zones: pd.DataFrame | None,
     sites: pd.DataFrame | None,
-    demand: Mapping[str, Any] | None,
+    demand: Trips | None,
 ) -> None:
     """Run every check whose tables could be read."""
     check_one_source_of_demand(settings, demand, notes)
@@ -35,9 +33,9 @@ def check_study(
     units.warn_of_setting_units(settings, notes)
     if zones is not None:
         note_placeholders(zones, "parking charges and other values", "zones", notes)
-        check_unambiguous_fields(zones, "zone", _named_fields(settings, ZONE_FIELDS), notes)
+        check_unambiguous_fields(zones, "zone", named_fields(settings, ZONE_FIELDS), notes)
     if links is not None:
-        check_unambiguous_fields(links, "link", {"speed", "lanes", *_named_fields(settings, LINK_FIELDS)}, notes)
+        check_unambiguous_fields(links, "link", {"speed", "lanes", *named_fields(settings, LINK_FIELDS)}, notes)
         units.warn_of_distance_units(links, notes)
         units.warn_of_time_units(links, settings, notes)
     if sites is not None:
@@ -79,7 +77,7 @@ def smallest_size(sites: pd.DataFrame) -> pd.Series:
     return sites.min_capacity.where(sites.min_capacity > 0, sites.step)
 
 
-def check_one_source_of_demand(settings: Settings, demand: Mapping[str, Any] | None, notes: Notes) -> None:
+def check_one_source_of_demand(settings: Settings, demand: Trips | None, notes: Notes) -> None:
     if settings.demand.gravity is not None and (settings.demand.existing is not None or demand):
         notes.fault("demand.existing and demand.gravity both give the existing trips. Remove one of the two.")
 
@@ -171,11 +169,6 @@ def note_placeholders(table: pd.DataFrame, values: str, role: str, notes: Notes)
             f"The {values} of {count} of the {len(table)} {role} are placeholders. "
             "Set their `assumed` to 0 once they are checked."
         )
-
-
-def _named_fields(settings: Settings, places: Iterable[Place]) -> set[str]:
-    names = [reduce(lambda table, key: getattr(table, key, None), place, cast(Any, settings)) for place in places]
-    return {name for name in names if isinstance(name, str)}
 
 
 def _never_open(sites: pd.DataFrame) -> pd.Series:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from aeq_transfer.arrays import Bools
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.numbers import is_ambiguous
 from aeq_transfer.inputs.sources import Source
@@ -15,8 +16,7 @@ from aeq_transfer.inputs.spelling import closest
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.column import Column
 
-Mask = NDArray[np.bool_]
-Problem = tuple[Mask, str, str]
+Problem = tuple[Bools, str, str]
 """The rows at fault, what is wrong with them, and the remedy."""
 
 _DTYPES = {"id": "Int64", "text": "str", "number": "float64", "flag": "bool"}
@@ -97,7 +97,7 @@ def _checked(source: Source, column: Column, key: Column, notes: Notes) -> pd.Se
     return values.astype(_DTYPES[column.type])
 
 
-def _words(given: pd.Series, column: Column) -> tuple[pd.Series, Mask, list[Problem]]:
+def _words(given: pd.Series, column: Column) -> tuple[pd.Series, Bools, list[Problem]]:
     """The values, which of them are blank, and what is wrong with the others."""
     is_text = pd.api.types.infer_dtype(given) == "string"
     text = (given if is_text else given.astype(object).map(as_text, na_action="ignore")).astype("str").str.strip()
@@ -108,7 +108,7 @@ def _words(given: pd.Series, column: Column) -> tuple[pd.Series, Mask, list[Prob
     return flags, blank, [(flags.isna().to_numpy() & ~blank, "is neither yes nor no", "Write 1 or 0.")]
 
 
-def _figures(given: pd.Series, column: Column) -> tuple[pd.Series, Mask, list[Problem]]:
+def _figures(given: pd.Series, column: Column) -> tuple[pd.Series, Bools, list[Problem]]:
     given, numbers = _numbers(given)
     values, blank = numbers.to_numpy(), given.isna().to_numpy()
     finite = np.isfinite(values)

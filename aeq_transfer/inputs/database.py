@@ -43,7 +43,7 @@ def connect(path: Path) -> Iterator[sqlite3.Connection]:
             try:
                 connection = _begin(path, "ro", stack)
             except sqlite3.OperationalError as error:
-                if error.sqlite_errorcode & 0xFF not in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN):
+                if error_code(error) not in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN):
                     raise
                 connection = _begin(_scratch_copy(path, stack), "rw", stack)
             yield connection
@@ -54,15 +54,16 @@ def connect(path: Path) -> Iterator[sqlite3.Connection]:
 def table_names(path: Path) -> set[str]:
     """The database's tables and views, in lower case."""
     with connect(path) as connection:
-        return _table_names(connection)
+        rows = connection.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
+        return {name.lower() for (name,) in rows}
 
 
 def read_table(path: Path, table: str) -> pd.DataFrame:
     """A table with lower-case column names and 64-bit ids: a GeoDataFrame, in the table's own CRS, if it is spatial."""
     with connect(path) as connection:
-        if table.lower() not in _table_names(connection):
+        if not has_table(connection, table):
             raise InputError(f"{path} has no table `{table}`. Check the name, and that the file is complete.")
-        cursor = connection.execute('SELECT * FROM "{}"'.format(table.replace('"', '""')))
+        cursor = connection.execute(f"SELECT * FROM {quoted(table)}")
         names = [column[0].lower() for column in cursor.description]
         cells = np.array(cursor.fetchall(), dtype=object).reshape(-1, len(names))
         frame = pd.DataFrame(cells, columns=names, dtype=object)
@@ -71,6 +72,28 @@ def read_table(path: Path, table: str) -> pd.DataFrame:
             return _typed(frame)
         shapes = _shapes(frame.pop(column), path, table)
     return gpd.GeoDataFrame(_typed(frame), geometry=shapes, crs=crs)
+
+
+def has_rows(path: Path, table: str) -> bool:
+    """False too if there is no such file or table."""
+    if not path.is_file():
+        return False
+    with connect(path) as connection:
+        return has_table(connection, table) and bool(connection.execute(f"SELECT 1 FROM {quoted(table)}").fetchone())
+
+
+def has_table(connection: sqlite3.Connection, table: str) -> bool:
+    return bool(connection.execute("SELECT 1 FROM sqlite_master WHERE name = ? COLLATE NOCASE", [table]).fetchone())
+
+
+def quoted(name: str) -> str:
+    """A table's or column's name as SQL."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def error_code(error: sqlite3.Error) -> int:
+    """SQLite's primary code, or 0 for an error that Python's own module raised."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
 def _begin(path: Path, mode: str, stack: ExitStack) -> sqlite3.Connection:
@@ -98,7 +121,7 @@ def _scratch_copy(path: Path, stack: ExitStack) -> Path:
 
 
 def _explain(path: Path, error: sqlite3.Error) -> str:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    code = error_code(error)
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
         return f"{path} is locked by another program. Save or stop the edits in QGIS or AequilibraE, then try again."
     if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
@@ -106,13 +129,8 @@ def _explain(path: Path, error: sqlite3.Error) -> str:
     return f"{path} cannot be read ({error}). Check that it is a complete AequilibraE database."
 
 
-def _table_names(connection: sqlite3.Connection) -> set[str]:
-    rows = connection.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
-    return {name.lower() for (name,) in rows}
-
-
 def _geometry_column(connection: sqlite3.Connection, table: str) -> tuple[str | None, CRS | None]:
-    if "geometry_columns" not in _table_names(connection):
+    if not has_table(connection, "geometry_columns"):
         return None, None
     query = "SELECT lower(f_geometry_column), srid FROM geometry_columns WHERE lower(f_table_name) = ?"
     column, srid = connection.execute(query, (table.lower(),)).fetchone() or (None, None)

@@ -1,13 +1,12 @@
 """Reads existing trips from a matrix or a table, and aligns them with the zones by id."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path, PurePath
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from aeq_transfer.arrays import Floats
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs import database
 from aeq_transfer.inputs.columns import conform
@@ -21,7 +20,7 @@ from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import DEMAND
 from aeq_transfer.schema.modes import MODES
 
-Trips = dict[str, NDArray[np.float64]]
+Trips = dict[str, Floats]
 
 _CHOICES = (*MODES, "any")
 _COLUMNS = [column.name for column in DEMAND]
@@ -43,7 +42,7 @@ def read_demand(folder: Path, name: str, cores: Mapping[str, str], zones: pd.Ind
     return _from_long(from_sheet(sheet, DEMAND), zones, notes)
 
 
-def frame_demand(frame: Any, zones: pd.Index | None, notes: Notes) -> Trips:
+def frame_demand(frame: pd.DataFrame, zones: pd.Index | None, notes: Notes) -> Trips:
     """A long table, or a square one with origins as its index and destinations as its columns."""
     if isinstance(frame, pd.DataFrame) and len(frame.columns) and zone_ids(frame.columns) is not None:
         return _from_square(square_numbers(frame, "demand"), "demand", zones, notes)
@@ -199,7 +198,7 @@ def _aligned(
     }
 
 
-def _check_known_zones(unknown: Any, trips: float, name: str, notes: Notes) -> None:
+def _check_known_zones(unknown: Collection[int], trips: float, name: str, notes: Notes) -> None:
     if len(unknown):
         notes.fault(
             f"{name}: zone {listed(unknown)} is unknown, and has {trips:,.6g} trips. Correct the id, or add the zone."

@@ -2,15 +2,16 @@
 
 import warnings
 from collections.abc import Collection
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS, Geod
 from pyproj.exceptions import ProjError
 
+from aeq_transfer.arrays import Bools, Floats
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.columns import conform
 from aeq_transfer.inputs.sources import Source
@@ -18,6 +19,8 @@ from aeq_transfer.notes import Notes
 from aeq_transfer.schema.column import Column
 
 WGS84 = "EPSG:4326"
+Shapes = NDArray[np.object_]
+"""Shapely geometries, or None where there is none."""
 
 _DEGREE_COLUMNS = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "lat"))
 _PLANE_COLUMNS = (("x", "y"), ("easting", "northing"), ("x_coord", "y_coord"), ("xcoord", "ycoord"))
@@ -28,7 +31,7 @@ _EARTH = Geod(ellps="WGS84")
 def located(frame: pd.DataFrame, name: str, crs: str | None, notes: Notes) -> gpd.GeoDataFrame:
     """The table with flat geometry in EPSG:4326, which is None in rows that have none."""
     shapes, stated = _shapes(frame, name, notes)
-    shapes = shapely.force_2d(np.where(shapely.is_empty(shapes), None, shapes))
+    shapes = shapely.force_2d(_without(shapes, shapely.is_empty(shapes)))
     series = gpd.GeoSeries(shapes, index=frame.index)
     if series.notna().any():
         series = _to_degrees(series, _system(shapes, stated, name, crs, notes), name)
@@ -46,19 +49,24 @@ def as_points(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
     return gpd.GeoSeries(values, index=shapes.index, crs=WGS84)
 
 
-def lengths(lines: Any) -> Any:
+def lengths(lines: Shapes | gpd.GeoSeries) -> Floats:
     """Metres along each line."""
     parts, line = shapely.get_parts(np.asarray(lines), return_index=True)
     points, part = shapely.get_coordinates(parts, return_index=True)
     steps = np.array(_EARTH.line_lengths(*points.T.tolist()) if len(points) else []) * (part[:-1] == part[1:])
-    return np.bincount(line[part[:-1]], steps, minlength=len(lines))
+    return np.bincount(line[part[:-1]], steps, minlength=len(lines)).astype(float)
 
 
-def straight_lines(starts: Any, ends: Any) -> Any:
+def crow_flies(start: Floats, end: Floats) -> Floats:
+    """Metres between [points, 2] of longitude and latitude."""
+    return np.asarray(_EARTH.inv(start[:, 0], start[:, 1], end[:, 0], end[:, 1])[2])
+
+
+def straight_lines(starts: ArrayLike, ends: ArrayLike) -> Shapes:
     return shapely.shortest_line(np.asarray(starts), np.asarray(ends))
 
 
-def _shapes(frame: pd.DataFrame, name: str, notes: Notes) -> tuple[Any, Any]:
+def _shapes(frame: pd.DataFrame, name: str, notes: Notes) -> tuple[Shapes, CRS | str | None]:
     """The shapes, and the CRS that the table itself states or implies."""
     if isinstance(frame, gpd.GeoDataFrame) and frame.geometry.notna().any():
         return frame.geometry.to_numpy(), frame.crs
@@ -71,7 +79,7 @@ def _shapes(frame: pd.DataFrame, name: str, notes: Notes) -> tuple[Any, Any]:
     return np.full(len(frame), None), None
 
 
-def _from_wkt(cells: pd.Series, name: str) -> Any:
+def _from_wkt(cells: pd.Series, name: str) -> Shapes:
     with warnings.catch_warnings(action="ignore"):
         shapes = np.array([_shape(cell) for cell in cells], dtype=object)
     if (wrong := cells.notna() & (cells != "") & shapely.is_missing(shapes)).any():
@@ -82,7 +90,7 @@ def _from_wkt(cells: pd.Series, name: str) -> Any:
     return shapes
 
 
-def _shape(cell: object) -> Any:
+def _shape(cell: object) -> shapely.Geometry | None:
     if isinstance(cell, shapely.Geometry):
         return cell
     try:
@@ -91,13 +99,19 @@ def _shape(cell: object) -> Any:
         return None
 
 
-def _from_coordinates(frame: pd.DataFrame, pair: Collection[str], name: str, notes: Notes) -> Any:
+def _from_coordinates(frame: pd.DataFrame, pair: Collection[str], name: str, notes: Notes) -> Shapes:
     columns = [Column(axis, "number", "", "") for axis in pair]
     table = conform(Source(name, pd.DataFrame(frame[list(pair)])), columns, notes)
-    return np.where(table.notna().all(axis="columns"), shapely.points(table.fillna(0).to_numpy()), None)
+    return _without(shapely.points(table.fillna(0).to_numpy()), table.isna().any(axis="columns").to_numpy())
 
 
-def _system(shapes: Any, stated: Any, name: str, setting: str | None, notes: Notes) -> CRS:
+def _without(shapes: Shapes, dropped: Bools) -> Shapes:
+    kept = shapes.copy()
+    kept[dropped] = None
+    return kept
+
+
+def _system(shapes: Shapes, stated: CRS | str | None, name: str, setting: str | None, notes: Notes) -> CRS:
     like_degrees = _in_degrees(shapes).all()
     # GeoJSON claims degrees whatever it holds, and so do columns named lon and lat.
     if stated is not None and (like_degrees or not CRS(stated).is_geographic):
@@ -120,7 +134,7 @@ def _system(shapes: Any, stated: Any, name: str, setting: str | None, notes: Not
     return CRS(WGS84)
 
 
-def _in_degrees(shapes: Any) -> Any:
+def _in_degrees(shapes: Shapes) -> Bools:
     return (np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all(axis=1)
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from aeq_transfer.arrays import Floats
 from aeq_transfer.errors import InputError
 
 MATRIX_SUFFIXES = (".omx", ".aem")
@@ -22,9 +22,9 @@ _AEM_INDEX_NAME = np.dtype("S20")
 @dataclass(frozen=True)
 class MatrixFile:
     cores: list[str]
-    mappings: dict[str, Any]
+    mappings: dict[str, np.ndarray]
     """Each list of zone ids that the file offers."""
-    read: Callable[[str], Any]
+    read: Callable[[str], Floats]
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from aeq_transfer.inputs.sources import Source, from_file, from_frame, from_proj
 from aeq_transfer.inputs.transit import read_timetable
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.column import Column
-from aeq_transfer.schema.inputs import LINKS, NODES, SITES, ZONES, Inputs, Timetable
+from aeq_transfer.schema.inputs import LINKS, NODES, SITES, ZONES, Inputs
 from aeq_transfer.settings import STUDY_FILE, Settings
 
 Part = TypeVar("Part")
@@ -87,12 +87,12 @@ class _Reader:
         zones = self.attempt(lambda: tables.zone_table(*self.zones(), nodes, crs, notes))
         sites = self.attempt(lambda: tables.site_table(self.sites(), nodes, crs, notes))
         demand = self.attempt(lambda: self.demand(None if zones is None or nodes is None else pd.Index(zones.zone_id)))
-        timetable = self.attempt(self.timetable)
+        timetable = read_timetable(self.base, settings, notes)
         checks.check_study(settings, notes, links=links, nodes=nodes, zones=zones, sites=sites, demand=demand)
         if with_budget and sites is not None:
             checks.check_budget(sites, settings, notes)
         notes.raise_faults()
-        return Inputs(links, nodes, zones, sites, demand or {}, timetable, self.folder, self.is_project)
+        return Inputs(links, nodes, zones, sites, demand or {}, timetable, self.folder)
 
     def attempt(self, read: Callable[[], Part]) -> Part | None:
         """None if the part cannot be read: its faults are noted, and the other parts still get their turn."""
@@ -150,9 +150,6 @@ class _Reader:
         demand = self.settings.demand
         if "demand" in self.frames:
             return frame_demand(self.frames["demand"], zones, self.notes)
-        return (
-            {} if demand.existing is None else read_demand(self.base, demand.existing, demand.cores, zones, self.notes)
-        )
-
-    def timetable(self) -> Timetable | None:
-        return read_timetable(self.base, self.settings, self.notes)
+        if demand.existing is None:
+            return {}
+        return read_demand(self.base, demand.existing, demand.cores, zones, self.notes)

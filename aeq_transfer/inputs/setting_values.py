@@ -1,7 +1,7 @@
 """Checks settings against their declarations, forgiving letter case and explaining every fault."""
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -27,6 +27,18 @@ ZONE_FIELDS: tuple[Place, ...] = (
 )
 
 
+def named_fields(settings: Settings, places: Iterable[Place]) -> set[str]:
+    """The columns that the settings at `places` name. The others hold a number, or are not set."""
+    names = set()
+    for *tables, key in places:
+        values = settings.model_dump()
+        for table in tables:
+            values = values[table] or {}
+        if isinstance(name := values.get(key), str):
+            names.add(name)
+    return names
+
+
 def _alternatives(annotation: Any) -> list[Any]:
     """The types that an annotation allows, without their bounds."""
     if get_origin(annotation) is Annotated:
@@ -36,7 +48,8 @@ def _alternatives(annotation: Any) -> list[Any]:
     return [annotation]
 
 
-def _table_of(annotation: Any) -> type[BaseModel] | None:
+def table_of(annotation: Any) -> type[BaseModel] | None:
+    """The table that a setting may hold, if it is not a plain value."""
     return next(
         (one for one in _alternatives(annotation) if isinstance(one, type) and issubclass(one, BaseModel)), None
     )
@@ -48,7 +61,7 @@ def tidy(value: Any, faults: list[str], annotation: Any = Settings, place: Place
     if isinstance(value, BaseModel):
         value = value.model_dump(exclude_unset=True)
     if isinstance(value, Mapping):
-        if table := _table_of(annotation):
+        if table := table_of(annotation):
             return _tidy_table(value, faults, table, place)
         if types := next((get_args(one) for one in options if get_origin(one) is dict), None):
             names = [str(tidy(str(key), faults, types[0])) for key in value]
@@ -129,7 +142,7 @@ def _advice(name: str, table: type[BaseModel], place: Place) -> str:
 def _all_places(table: type[BaseModel]) -> Iterator[Place]:
     for name, field in table.model_fields.items():
         yield (name,)
-        if inner := _table_of(field.annotation):
+        if inner := table_of(field.annotation):
             yield from ((name, *place) for place in _all_places(inner))
 
 

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -65,7 +64,7 @@ def from_project(folder: Path, table: str, columns: Sequence[Column]) -> Source:
     return from_frame(frame.drop(columns="ogc_fid", errors="ignore"), f"The project's `{table}`", columns)
 
 
-def from_frame(frame: Any, name: str, columns: Sequence[Column]) -> Source:
+def from_frame(frame: pd.DataFrame, name: str, columns: Sequence[Column]) -> Source:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"{name} must be a DataFrame or GeoDataFrame, not {type(frame).__name__}.")
     missing = {column.name for column in columns} - {plain_name(label) for label in frame.columns}

@@ -7,14 +7,13 @@ from typing import Any
 
 import tomlkit
 from tomlkit.container import Container
-from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import Table
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.locations import main_project
 from aeq_transfer.inputs.setting_values import tidy, validate
 from aeq_transfer.inputs.spelling import plain_name
-from aeq_transfer.inputs.text import read_text
+from aeq_transfer.inputs.toml_text import read_document
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import STUDY_FILE, STUDY_FORMAT, Settings
 
@@ -24,10 +23,6 @@ _DESCRIBE_SOURCE = {
     "transit.period": ("transit.start", "transit.end"),
 }
 _ASSUMED = re.compile(r"#\s*assumed\b", re.IGNORECASE)
-_KEY = r"^([ \t]*[\w.-]+[ \t]*=[ \t]*)"
-_DECIMAL_COMMA = re.compile(_KEY + r"(?![-+]?[1-9]\d{0,2},\d{3}\b)([-+]?\d+),(\d+[ \t]*(?:#.*)?\r?)$", re.MULTILINE)
-_WINDOWS_PATH = re.compile(r'"([^"\r\n\\]*(?:\\+[^"\r\n\\]+)+\.[A-Za-z]\w{1,7})"')
-_TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " ", "−": "-", "\u200b": ""})
 
 
 def read_settings(folder: Path, overrides: Mapping[str, Any] | None = None, notes: Notes | None = None) -> Settings:
@@ -42,8 +37,9 @@ def read_settings(folder: Path, overrides: Mapping[str, Any] | None = None, note
         if notes is not None:
             notes.assume(f"The scenario `{folder.name}` has no {STUDY_FILE} of its own, and uses its project's.")
     if not path.is_file():
-        hidden = " Windows has named it transfer.toml.txt: rename it." * path.with_suffix(".toml.txt").is_file()
-        raise InputError(f"{folder} has no {STUDY_FILE}.{hidden or ' Run `aeq-transfer init` on it to write one.'}")
+        if path.with_suffix(".toml.txt").is_file():
+            raise InputError(f"{folder} has no {STUDY_FILE}. Windows has named it {STUDY_FILE}.txt: rename it.")
+        raise InputError(f"{folder} has no {STUDY_FILE}. Run `aeq-transfer init` on it to write one.")
     origin = f"{STUDY_FILE} with overrides" if overrides else STUDY_FILE
     document, changes = read_document(path), _with_resets(overrides or {})
     settings = _settings(document.unwrap(), changes, origin, notes)
@@ -63,58 +59,6 @@ def parse_settings(mapping: Mapping[str, Any], origin: str, notes: Notes | None 
 def override(settings: Settings, overrides: Mapping[str, Any]) -> Settings:
     """A copy with values replaced by dotted key. None restores a setting's default."""
     return _settings(settings.model_dump(exclude_unset=True), _with_resets(overrides), "Override", None)
-
-
-def parse_override(text: str) -> tuple[str, Any]:
-    """Split `table.key=VALUE`. A bare word is text, since shells strip the quotes that TOML asks for."""
-    key, equals, value = (part.strip() for part in text.partition("="))
-    if not (key and equals and value):
-        raise InputError(f"--set {text!r} is not of the form table.key=VALUE, such as design.budget=5e6.")
-    try:
-        return key, tomlkit.parse(f"value = {_with_literal_paths(value)}").unwrap()["value"]
-    except (TOMLKitError, RecursionError):
-        if re.fullmatch(r"\[[^\[\]{}\"']*\]", value):
-            return key, [word.strip() for word in value[1:-1].split(",")]
-        if value[0] in "[{\"'":
-            raise InputError(f"--set {key}: {value} is not a TOML value. Check its quotes and brackets.") from None
-        return key, value
-
-
-def read_document(path: Path) -> tomlkit.TOMLDocument:
-    """The file with its comments. Windows paths, decimal commas and typographic quotes are read as they were meant."""
-    text = _with_literal_paths(re.sub(r"\r+\n", "\r\n", re.sub(r"\r(?![\r]*\n)", "\n", read_text(path))))
-    try:
-        return tomlkit.parse(text)
-    except (TOMLKitError, RecursionError):
-        mended = _DECIMAL_COMMA.sub(r"\1\2.\3", _with_literal_paths(text.translate(_TYPOGRAPHY)))
-    try:
-        return tomlkit.parse(mended)
-    except (TOMLKitError, RecursionError) as error:
-        raise InputError(_syntax_fault(path, mended, error)) from error
-
-
-def _with_literal_paths(text: str) -> str:
-    r"""TOML would read the `\n` of "data\nodes.csv" as a new line, and refuse the `\d` of "C:\data"."""
-
-    def escaped(match: re.Match[str]) -> str:
-        path = match[0]
-        if "\\\\" in path[2:] or not re.search(r"\\(?!u[0-9a-fA-F]{4})", path):
-            return path
-        return path.replace("\\", "\\\\")
-
-    return _WINDOWS_PATH.sub(escaped, text)
-
-
-def _syntax_fault(path: Path, text: str, error: Exception) -> str:
-    lines, number = text.splitlines(), getattr(error, "line", 0)
-    line = lines[number - 1].strip()[:120] if 0 < number <= len(lines) else ""
-    if "already exists" in str(error):
-        return f"{path.name}: {error} Keep one of the two."
-    if re.search(r"=\s*[-+]?\d[\d.]*[, ]\d", line):
-        remedy = "Write numbers with a decimal point and no thousands separator: 1.5, 1500 or 1_500."
-    else:
-        remedy = 'Write `key = value` under a `[table]`, with text in quotes ("text") and true or false in lower case.'
-    return f"{path.name}, line {number}: cannot read `{line}` ({error}). {remedy}"
 
 
 def _note_assumed_settings(document: tomlkit.TOMLDocument, changes: Mapping[str, Any], notes: Notes) -> None:

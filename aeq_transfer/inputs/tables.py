@@ -8,7 +8,7 @@ import shapely
 
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.columns import conform
-from aeq_transfer.inputs.geometry import WGS84, as_points, lengths, located, straight_lines
+from aeq_transfer.inputs.geometry import WGS84, Shapes, as_points, lengths, located, straight_lines
 from aeq_transfer.inputs.sources import Source
 from aeq_transfer.inputs.spelling import mode_name, suggestion
 from aeq_transfer.notes import Notes
@@ -103,7 +103,7 @@ def _without_duplicate_ids(frame: pd.DataFrame, key: str, name: str, notes: Note
     return frame[~again]
 
 
-def _points_of(ids: pd.Series, nodes: gpd.GeoDataFrame) -> object:
+def _points_of(ids: pd.Series, nodes: gpd.GeoDataFrame) -> Shapes:
     """The point of each node, or None for one that is blank or unknown."""
     rows = pd.Index(nodes.node_id.astype("Int64")).get_indexer(ids.astype("Int64"))
     return nodes.geometry.array.take(rows, allow_fill=True).to_numpy()

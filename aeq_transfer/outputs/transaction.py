@@ -8,6 +8,7 @@ from pathlib import Path
 
 from aeq_transfer.errors import SaveError
 from aeq_transfer.files import DISK_FULL, READ_ONLY
+from aeq_transfer.inputs.database import error_code, quoted
 
 WAIT_SECONDS = 20.0
 """How long to wait for another program's lock. Another save of ours is over well within it."""
@@ -33,8 +34,7 @@ def explained(path: Path | str) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        raise SaveError(f"Cannot write {path}: {_CAUSES.get(primary_code, f'{error}.')}") from error
+        raise SaveError(f"Cannot write {path}: {_CAUSES.get(error_code(error), f'{error}.')}") from error
 
 
 def connect(path: Path) -> closing[sqlite3.Connection]:
@@ -69,18 +69,9 @@ def _check_writable(path: Path) -> None:
             database.rollback()
 
 
-def quoted(name: str) -> str:
-    """A table's or column's name as SQL."""
-    return '"' + name.replace('"', '""') + '"'
-
-
 def insert(database: sqlite3.Connection, table: str, **values: object) -> None:
     """Adds a row, without the values for which an older project's table has no column."""
     columns = {name for (name,) in database.execute("SELECT name FROM pragma_table_info(?)", [table])}
     row = {name: value for name, value in values.items() if name in columns} or values
     names, marks = ", ".join(map(quoted, row)), ", ".join("?" * len(row))
     database.execute(f"INSERT INTO {quoted(table)} ({names}) VALUES ({marks})", list(row.values()))
-
-
-def has_table(database: sqlite3.Connection, table: str) -> bool:
-    return bool(database.execute("SELECT 1 FROM sqlite_master WHERE name = ? COLLATE NOCASE", [table]).fetchone())

@@ -101,4 +101,3 @@ class Inputs:
     timetable: Timetable | None
     folder: Path | None
     """The study's folder, or None for one made from frames."""
-    is_project: bool

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from aeq_transfer.inputs.database import read_table
+from aeq_transfer.inputs.database import quoted, read_table
 from aeq_transfer.inputs.geometry import lengths
-from aeq_transfer.outputs.transaction import connect, explained, insert, quoted, transaction
+from aeq_transfer.outputs.transaction import connect, explained, insert, transaction
 
 _EXAMPLE_ROWS = ("links", "nodes", "zones", "matrices", "idx_links_geometry", "idx_nodes_geometry")
 _NODE_MODES = """

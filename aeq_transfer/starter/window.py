@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from aeq_transfer.arrays import Floats
-from aeq_transfer.errors import InputError, listed
-from aeq_transfer.inputs.database import connect, read_table
-from aeq_transfer.inputs.transit.period import DAY, Period, clock
+from aeq_transfer.errors import InputError
+from aeq_transfer.inputs.database import PROJECT_DATABASE, TRANSIT_DATABASE, has_rows
+from aeq_transfer.inputs.transit.period import DAY, Period, clock, listed_periods, project_periods
 from aeq_transfer.inputs.transit.project import read_project_schedule
 
 _HOUR = 3600
@@ -27,12 +27,12 @@ class Window:
 
     @property
     def whole_day(self) -> bool:
-        return self.period.end - self.period.start >= DAY
+        return self.period.length >= DAY
 
     @property
     def busy_hours(self) -> float:
         """Its length in hours like those of the peak. A day's traffic is not spread over all twenty-four."""
-        return min(round((self.period.end - self.period.start) / _HOUR, 2), _BUSY_HOURS_A_DAY)
+        return min(round(self.period.length / _HOUR, 2), _BUSY_HOURS_A_DAY)
 
 
 def choose_window(folder: Path, period_id: int | None) -> Window:
@@ -41,12 +41,12 @@ def choose_window(folder: Path, period_id: int | None) -> Window:
     running = len(departures) > 0
 
     def service(period: Period) -> float:
-        inside = (departures - period.start) % DAY < period.end - period.start
-        return float(inside.sum() / (period.end - period.start))
+        inside = (departures - period.start) % DAY < period.length
+        return float(inside.sum() / period.length)
 
     if period_id is not None:
         if period_id not in periods:
-            known = listed(f"{number} ({period})" for number, period in periods.items())
+            known = listed_periods(periods)
             raise InputError(f"The project has no period {period_id}. Give --period one of {known}, or leave it out.")
         if running and not service(periods[period_id]):
             raise InputError(
@@ -55,7 +55,7 @@ def choose_window(folder: Path, period_id: int | None) -> Window:
         return Window(periods[period_id], {"period": period_id}, str(periods[period_id]), running)
     if not running:
         return Window(Period(0, DAY), {}, "", False)
-    peaks = {number: period for number, period in periods.items() if period.end - period.start <= _LONGEST_PEAK}
+    peaks = {number: period for number, period in periods.items() if period.length <= _LONGEST_PEAK}
     if any(map(service, peaks.values())):
         best = max(peaks, key=lambda number: service(peaks[number]))
         return Window(peaks[best], {"period": best}, f"{peaks[best]}, the project's best-served period", True)
@@ -65,26 +65,17 @@ def choose_window(folder: Path, period_id: int | None) -> Window:
     return Window(peak, keys, "Two well-served hours, as the project has no peak period with service", True)
 
 
-def _has_rows(database: Path, table: str) -> bool:
-    if not database.is_file():
-        return False
-    with connect(database) as connection:
-        present = connection.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (table,)).fetchone()
-        return bool(present and connection.execute(f"SELECT 1 FROM {table} LIMIT 1").fetchone())
-
-
 def _periods(folder: Path) -> dict[int, Period]:
-    database = folder / "project_database.sqlite"
-    if not _has_rows(database, "periods"):
+    if not has_rows(folder / PROJECT_DATABASE, "periods"):
         return {1: Period(0, DAY)}
-    rows = read_table(database, "periods").sort_values("period_id").itertuples()
-    periods = {int(row.period_id): Period(row.period_start, row.period_end) for row in rows}
-    return {number: period for number, period in periods.items() if period.end > period.start}
+    return {
+        number: period for number, period in project_periods(folder / PROJECT_DATABASE).items() if period.length > 0
+    }
 
 
 def _departures(folder: Path) -> Floats:
     """Seconds from midnight at which a vehicle leaves a stop."""
-    if not _has_rows(folder / "public_transport.sqlite", "trips_schedule"):
+    if not has_rows(folder / TRANSIT_DATABASE, "trips_schedule"):
         return np.zeros(0)
     departures = read_project_schedule(folder, Period(0, DAY)).runs["departure"].to_numpy(dtype=float)
     return departures[(departures >= 0) & (departures < DAY)]

@@ -14,7 +14,8 @@ import pandas as pd
 import pytest
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.inputs.study_file import parse_override, parse_settings, read_settings
+from aeq_transfer.inputs.study_file import parse_settings, read_settings
+from aeq_transfer.inputs.toml_text import parse_override
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import Settings
 from tests.inputs.studies import TOWN_ZONES, example, read

@@ -39,7 +39,7 @@ def test_a_project_at_an_odd_path_is_read_and_not_changed(project, matrix):
     before = fingerprint(project)
     inputs = read(project, {"demand.existing": matrix})
     assert (len(inputs.links), len(inputs.zones), inputs.demand["any"].sum()) == (76, 24, 360_600)
-    assert inputs.demand["any"][0, 9] == 1300 and inputs.is_project
+    assert inputs.demand["any"][0, 9] == 1300 and inputs.folder == project
     assert fingerprint(project) == before
 
 

@@ -3,7 +3,8 @@ import re
 import pytest
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.inputs.study_file import override, parse_override, parse_settings, read_document, read_settings
+from aeq_transfer.inputs.study_file import override, parse_settings, read_settings
+from aeq_transfer.inputs.toml_text import parse_override, read_document
 from aeq_transfer.notes import Notes
 from tests.inputs.studies import TOWN, edit
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from aeq_transfer.errors import InputError, listed
+from aeq_transfer.inputs.geometry import crow_flies
 from aeq_transfer.inputs.transit.feed import Feed, FeedTable
 from aeq_transfer.inputs.transit.feed_values import TIME, WHOLE, number, one_of, whole
 from aeq_transfer.inputs.transit.period import DAY
-from aeq_transfer.inputs.transit.schedule import crow_flies
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings.transit import seconds_of
 

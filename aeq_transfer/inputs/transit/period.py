@@ -17,6 +17,10 @@ class Period:
     start: float
     end: float
 
+    @property
+    def length(self) -> float:
+        return self.end - self.start
+
     def __str__(self) -> str:
         return f"{clock(self.start)}-{clock(self.end)}"
 
@@ -35,7 +39,7 @@ def read_period(folder: Path, transit: Transit) -> Period:
             seconds_of(transit.start) if transit.start else period.start,
             seconds_of(transit.end) if transit.end else period.end,
         )
-    if not 0 < period.end - period.start <= DAY:
+    if not 0 < period.length <= DAY:
         raise InputError(
             f"The period {period} must end after it starts and last a day at most. Set transit.start and "
             'transit.end; past midnight, count on from 24:00, as in "25:30".'
@@ -43,17 +47,25 @@ def read_period(folder: Path, transit: Transit) -> Period:
     return period
 
 
+def project_periods(database: Path) -> dict[int, Period]:
+    rows = read_table(database, "periods").sort_values("period_id").itertuples()
+    return {int(row.period_id): Period(row.period_start, row.period_end) for row in rows}
+
+
+def listed_periods(periods: dict[int, Period]) -> str:
+    return listed(f"{number} ({period})" for number, period in periods.items())
+
+
 def _project_period(database: Path, period_id: int) -> Period:
     remedy = 'transit.start and transit.end, such as "07:00" and "09:00"'
     if not database.is_file():
         raise InputError(f"A timetable needs a time window, and this study has no project to give one. Set {remedy}.")
     try:
-        rows = read_table(database, "periods")
+        periods = project_periods(database)
     except InputError as error:
         raise InputError(f"The periods of {database} cannot be read. Set {remedy}. ({error})") from error
-    periods = {int(row.period_id): Period(row.period_start, row.period_end) for row in rows.itertuples()}
     if period_id not in periods:
-        known = listed(f"{number} ({period})" for number, period in periods.items())
+        known = listed_periods(periods)
         raise InputError(
             f"The project has no period {period_id}. Set transit.period to one of {known}; or set {remedy}."
         )

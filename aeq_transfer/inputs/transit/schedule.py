@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
 from aeq_transfer.errors import InputError, listed
+from aeq_transfer.inputs.geometry import crow_flies
 from aeq_transfer.inputs.transit.period import Period, clock
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import Timetable
 from aeq_transfer.settings.transit import Transit
 
-_EARTH = pyproj.Geod(ellps="WGS84")
 _REMEDY = "Set transit.period, or transit.start and transit.end, to a time with service."
 
 
@@ -39,11 +38,6 @@ def hop_times(calls: pd.DataFrame) -> pd.DataFrame:
     return timed[calls.trip == calls.trip.shift(-1)]
 
 
-def crow_flies(start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """Metres between [points, 2] of longitude and latitude."""
-    return np.asarray(_EARTH.inv(start[:, 0], start[:, 1], end[:, 0], end[:, 1])[2])
-
-
 def timetable_of(schedule: Schedule, period: Period, transit: Transit, notes: Notes) -> Timetable:
     segments = _segments(schedule, period, notes)
     stops = schedule.stops[schedule.stops.stop_id.isin(pd.concat([segments.from_stop, segments.to_stop]))]
@@ -60,7 +54,7 @@ def timetable_of(schedule: Schedule, period: Period, transit: Transit, notes: No
         hops = rows[patterns.pattern_id[row]]
         patterns.loc[row, "geometry"] = shapely.LineString(np.vstack([start[hops], end[hops[-1]]]))
     patterns["capacity"] = _capacities(patterns, schedule.source, transit)
-    return Timetable(stops, patterns, segments, (period.end - period.start) / 60)
+    return Timetable(stops, patterns, segments, period.length / 60)
 
 
 def _segments(schedule: Schedule, period: Period, notes: Notes) -> pd.DataFrame:
@@ -85,7 +79,7 @@ def _check_service(runs: pd.DataFrame, source: str, period: Period, notes: Notes
         hint = f" Vehicles run within {running}." if running else ""
         raise InputError(f"There is no service in the period {period} in {source}.{hint} {_REMEDY}")
     vehicles = runs.trip[runs.departures].nunique()
-    if vehicles > 2 and inside.max() - inside.min() < (period.end - period.start) / 2:
+    if vehicles > 2 and inside.max() - inside.min() < period.length / 2:
         notes.warn(
             f"Transit runs only from {clock(inside.min())} to {clock(inside.max())}, but its departures are spread "
             f"over the whole period {period}, which lengthens waits. {_REMEDY}"

@@ -11,9 +11,10 @@ import pandas as pd
 
 from aeq_transfer.errors import SaveError, listed
 from aeq_transfer.files import move_into_place
+from aeq_transfer.inputs.database import has_table
 from aeq_transfer.outputs.export.contents import Contents
 from aeq_transfer.outputs.export.gdal import staging, write_layer
-from aeq_transfer.outputs.transaction import LOCKED, connect, explained, has_table
+from aeq_transfer.outputs.transaction import LOCKED, connect, explained
 
 _MARK = "Written by aeq_transfer"
 _STYLES = "layer_styles"

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import BaseModel
 
+from aeq_transfer.inputs.setting_values import table_of
 from aeq_transfer.settings import Settings
 
 
@@ -44,9 +45,7 @@ def _rows(
 
 
 def _inner_model(model: type[BaseModel] | None, key: str) -> type[BaseModel] | None:
-    annotation = model.model_fields[key].annotation if model and key in model.model_fields else None
-    options = (annotation, *get_args(annotation))
-    return next((option for option in options if isinstance(option, type) and issubclass(option, BaseModel)), None)
+    return table_of(model.model_fields[key].annotation) if model and key in model.model_fields else None
 
 
 def _text(value: Any) -> str:

@@ -5,11 +5,11 @@ from pathlib import Path
 import geopandas as gpd
 
 from aeq_transfer.files import move_into_place
-from aeq_transfer.inputs.database import CANDIDATES_LAYER, PROJECT_DATABASE
+from aeq_transfer.inputs.database import CANDIDATES_LAYER, PROJECT_DATABASE, has_table
 from aeq_transfer.outputs.export.gdal import staging, write_layer
 from aeq_transfer.outputs.export.geopackage import VERSION
 from aeq_transfer.outputs.storage.spatialite import copy_layer, staged_layers
-from aeq_transfer.outputs.transaction import has_table, transaction
+from aeq_transfer.outputs.transaction import transaction
 from aeq_transfer.schema.inputs import SITES
 
 

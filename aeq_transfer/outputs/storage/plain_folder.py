@@ -9,12 +9,11 @@ import shapely
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.files import check_replaceable, writing
-from aeq_transfer.inputs.database import connect, read_table
+from aeq_transfer.inputs.database import connect, has_table, read_table
 from aeq_transfer.outputs.export.contents import contents_of
 from aeq_transfer.outputs.export.geopackage import RUN_TABLE, check_ours, remove_geopackage, writing_geopackage
 from aeq_transfer.outputs.storage.manifest import Manifest, manifest_of, restore
 from aeq_transfer.outputs.storage.names import PREFIX
-from aeq_transfer.outputs.transaction import has_table
 from aeq_transfer.schema.run import Run
 
 _CELL = "<f8"

@@ -14,13 +14,13 @@ import pandas as pd
 
 from aeq_transfer.errors import SaveError, listed
 from aeq_transfer.files import move_into_place, scratch_folder, writing
-from aeq_transfer.inputs.database import PROJECT_DATABASE, connect, read_table
+from aeq_transfer.inputs.database import PROJECT_DATABASE, connect, quoted, read_table
 from aeq_transfer.outputs.export.contents import stored_layers
 from aeq_transfer.outputs.export.omx import write_omx
 from aeq_transfer.outputs.storage.manifest import Manifest, manifest_of, restore
 from aeq_transfer.outputs.storage.names import PREFIX
 from aeq_transfer.outputs.storage.spatialite import copy_layer, remove_layer, staged_layers
-from aeq_transfer.outputs.transaction import insert, quoted, transaction
+from aeq_transfer.outputs.transaction import insert, transaction
 from aeq_transfer.schema.run import LAYERS, Run
 
 _RESULTS = "results_database.sqlite"

@@ -10,9 +10,10 @@ from pathlib import Path
 
 import geopandas as gpd
 
+from aeq_transfer.inputs.database import has_table, quoted
 from aeq_transfer.outputs.export.contents import described
 from aeq_transfer.outputs.export.gdal import staging, write_layer
-from aeq_transfer.outputs.transaction import connect, has_table, insert, quoted
+from aeq_transfer.outputs.transaction import connect, insert
 from aeq_transfer.schema.column import Column
 
 _REGISTERS = tuple(f"geometry_columns{part}" for part in ("", "_auth", "_statistics", "_time", "_field_infos"))
