@@ -15,7 +15,8 @@ from aeq_transfer.problem.demand import numbers
 
 def capacities_of(sites: pd.DataFrame, spaces: Mapping[str, float]) -> Floats:
     """Today's capacities, with those named by `site_id` replaced."""
-    capacity, ids, notes = numbers(sites, "existing_capacity"), sites["site_id"].tolist(), Notes()
+    today = numbers(sites, "existing_capacity")
+    capacity, ids, notes = today.copy(), sites["site_id"].tolist(), Notes()
     for site, size in spaces.items():
         if str(site) not in ids:
             notes.fault(
@@ -26,7 +27,8 @@ def capacities_of(sites: pd.DataFrame, spaces: Mapping[str, float]) -> Floats:
         else:
             capacity[ids.index(str(site))] = size
     notes.raise_faults()
-    return np.where(sites["kind"] == "kiss_ride", np.sign(capacity), capacity)
+    as_open = np.where(today > 0, today, 1)  # a drop-off has no size: it is open or it is not
+    return np.where(sites["kind"] == "kiss_ride", np.sign(capacity) * as_open, capacity)
 
 
 def space_costs(sites: pd.DataFrame) -> Floats:

@@ -51,7 +51,7 @@ class Space:
         first = np.where(drop_off, 1.0, smallest_size(sites).to_numpy(float))
         first += step * np.maximum(np.floor((today - first) / step + ROUNDING) + 1, 0)
         most = sites["max_capacity"].to_numpy(float)
-        most = np.where(drop_off, most != 0, np.nan_to_num(most))
+        most = np.where(drop_off, (most != 0) & (today == 0), np.nan_to_num(most))
         sizes = np.clip(np.floor((most - first) / step + ROUNDING) + 1, 0, MOST_LEVELS).astype(np.int64)
         stays_open = sites["required"].to_numpy(bool) | ((today > 0) & ~sites["can_close"].to_numpy(bool))
         lowest = stays_open.astype(np.int64)

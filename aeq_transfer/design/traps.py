@@ -42,6 +42,11 @@ def _check_new_trips_can_differ(study: Outline, settings: Settings, notes: Notes
             "No zone has room for new trips, so the objective new_trips is 0 for every design. Give zones a "
             f"`max_origins` above their existing trips, set demand.headroom, or {_OTHER_OBJECTIVES}."
         )
+    elif np.isneginf(study.model.demand.log_attraction).all():
+        notes.fault(
+            "No zone with an attraction has room for more arrivals, so the objective new_trips is 0 for every design. "
+            f"Raise `max_destinations` above the existing trips, or {_OTHER_OBJECTIVES}."
+        )
 
 
 def _check_planned_growth_is_limited(study: Outline, settings: Settings, notes: Notes) -> None:

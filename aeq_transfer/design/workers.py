@@ -19,6 +19,12 @@ def perform(task: Task, judge: Judge, call: tuple[Any, ...]) -> Any:
     return task(judge, *call)
 
 
+def _cause(error: BaseException) -> str:
+    """A worker's own traceback, where there is one, ends in the cause."""
+    lines = str(error.__cause__ or "").strip('"\n').splitlines()
+    return lines[-1] if lines else type(error).__name__
+
+
 class Workers:
     """Just this process."""
 
@@ -69,7 +75,7 @@ class Pool(Workers):
         except self.losses as error:
             self.is_lost, self.count = True, 1
             self.notes.warn(
-                f"The workers were lost ({type(error).__name__}), so the search went on in one process. The design is "
+                f"The workers were lost ({_cause(error)}), so the search went on in one process. The design is "
                 "not affected. If memory or temporary disk space ran out, use fewer --workers."
             )
         yield from self.here(task, calls[done:])

@@ -117,6 +117,19 @@ def test_an_expansion_pays_for_the_added_spaces_only(case):
     assert (sizes(result), result.summary["cost"]) == ({"A": 600}, 7 + 350)
 
 
+def test_an_existing_drop_off_is_as_today_whatever_its_stated_size():
+    study = priced_town(2, existing_capacity=[0, 0, 0, 0, 20]).study()
+    assert sizes(study.evaluate()) == sizes(study.evaluate({"s4": 1})) == sizes(study.design(budget=0)) == {"s4": 20}
+
+
+def test_new_trips_with_nowhere_to_go_are_not_optimised(case):
+    folder = case("town")
+    arrivals = pd.read_csv(folder / "demand.csv").groupby("destination")["trips"].sum()
+    edited(folder, "zones", max_destinations=lambda zones: zones["zone_id"].map(arrivals))
+    with pytest.raises(at.InputError, match="room for more arrivals"):
+        at.Study.open(folder).design()
+
+
 def captive(case, trips, **columns):
     folder = edited(case("braess"), **columns)
     rows = {"origin": 1, "destination": 4, "mode": ["any", "park_ride"], "trips": [100, trips]}
