@@ -84,12 +84,13 @@ class Guess:
         """The dual of the convex program. It is greatest at the equilibrium."""
         self.rounding = 1e-13 * float(np.abs(terms).sum())
         self.overflow = self.loaded[conditions.prices] / conditions.limits - 1
+        self.limit_gap = float(np.where(self.prices > 0, np.abs(self.overflow), self.overflow).max(initial=0))
         self.gap = self._gap()
 
     def _gap(self) -> float:
         groups = np.split(np.arange(len(self.flows)), self.conditions.splits[:2])
         gaps = [np.abs(self.excess[group]).sum() / max(self.loaded[group].sum(), 1e-9) for group in groups]
-        return float(np.max([*gaps, np.where(self.prices > 0, np.abs(self.overflow), self.overflow).max(initial=0)]))
+        return float(np.max([*gaps, self.limit_gap]))
 
     @property
     def converged(self) -> bool:

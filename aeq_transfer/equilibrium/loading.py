@@ -11,7 +11,6 @@ from functools import cached_property
 import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints
-from aeq_transfer.equilibrium.logit import total_cost
 from aeq_transfer.equilibrium.model import Model
 from aeq_transfer.equilibrium.route_choice import FixedLeg, RouteChoice
 from aeq_transfer.equilibrium.site_choice import SiteChoice
@@ -55,11 +54,12 @@ class Loading:
             for segment in model.demand.segments
         ]
         self.trips = np.zeros_like(self.mode_costs)
-        for segment in self.segments:
-            segment.add_trips(self.trips)
+        self.expected_cost = sum(segment.add_trips(self.trips) for segment in self.segments)
         for mode, captive in model.demand.captive.items():
             if mode in self.modes:
-                self.trips[self.modes.index(mode)] += np.where(np.isfinite(self.cost_of(mode)), captive, 0)
+                served = np.isfinite(cost := self.cost_of(mode))
+                self.trips[self.modes.index(mode)] += served * captive
+                self.expected_cost += float(np.vdot(captive, np.where(served, cost, 0)))
         self.leg_trips = {layer: np.zeros_like(leg.cost) for layer, leg in self.legs.items()}
         self.flows = self._load()
 
@@ -67,11 +67,6 @@ class Loading:
         """[Z, Z] A mode's logsum, which is infinite where it has no path."""
         zones = self.model.zones
         return self.mode_costs[self.modes.index(mode)] if mode in self.modes else np.full((zones, zones), np.inf)
-
-    @cached_property
-    def expected_cost(self) -> float:
-        captive = sum(total_cost(trips, self.cost_of(mode)) for mode, trips in self.model.demand.captive.items())
-        return captive + sum(total_cost(part.existing, part.cost) - part.growth_surplus.sum() for part in self.segments)
 
     def _choose_sites(self, room: Floats) -> dict[str, Transfer]:
         model, zones, transfers = self.model, self.model.zones, {}

@@ -28,8 +28,3 @@ def weights(savings: Floats, scale: float) -> Floats:
     np.exp(np.maximum(savings, NEGLIGIBLE, out=savings), out=savings)
     savings -= np.exp(NEGLIGIBLE)
     return savings
-
-
-def total_cost(trips: Floats, costs: Floats) -> float:
-    """Σ trips × costs over the pairs that have a path."""
-    return float(np.vdot(trips, np.where(np.isfinite(costs), costs, 0)))

@@ -81,6 +81,7 @@ def _line_search(guess: Guess, direction: Floats, length: float, effort: Effort)
         # Near the answer, gains are lost in rounding, and Newton's step is taken on trust.
         if trial.converged or gain > guess.rounding or (gain >= -guess.rounding and trial.gap < 10 * guess.gap):
             return trial, length
+        del trial  # its memory is needed for the next
         best = rise * length / (2 * (rise * length - gain)) if rise > 0 and np.isfinite(gain) and gain < 0 else 0.3
         length *= min(max(best, 0.2), 0.5)
     return None, 0.0

@@ -19,12 +19,8 @@ ROUGH = 0.05
 def solve(model: Model, capacity: Floats, start: Start | None = None, tolerance: float | None = None) -> Equilibrium:
     """The equilibrium with `capacity` [N] spaces at each site. It raises unless it converges."""
     conditions = Conditions(model, np.asarray(capacity, float), model.tolerance if tolerance is None else tolerance)
-    effort = Effort(loadings=1)
-    guess = Guess(conditions, conditions.guess(start))
-    if model.routed and np.abs(guess.overflow[(guess.overflow > 0) | (guess.prices > 0)]).max(initial=0) > 4 * ROUGH:
-        guess = _settle_prices(guess)
-        effort.loadings += 1
-    guess = improve(guess, effort, model.max_iterations)
+    effort = Effort()
+    guess = improve(_first_guess(conditions, start, effort), effort, model.max_iterations)
     if not guess.converged:
         raise ConvergenceError(
             f"The equilibrium stopped at a gap of {guess.gap:.1e} after {effort.steps} steps, short of "
@@ -34,11 +30,17 @@ def solve(model: Model, capacity: Floats, start: Start | None = None, tolerance:
     return Equilibrium(guess, effort)
 
 
-def _settle_prices(guess: Guess) -> Guess:
-    """Find rough prices cheaply, with arc costs held, so that an overfull site does not mislead the first step."""
-    conditions, legs = guess.conditions, guess.loading.legs
+def _first_guess(conditions: Conditions, start: Start | None, effort: Effort) -> Guess:
+    """Prices far from right would mislead the first step, so they are found roughly first, with arc costs held."""
+    guess = Guess(conditions, conditions.guess(start))
+    effort.loadings += 1
+    if not conditions.model.routed or guess.limit_gap < 4 * ROUGH:
+        return guess
+    legs, start = guess.loading.legs, guess.start
+    del guess  # a loading of a large city takes most of a gigabyte
     held = replace(conditions.model, legs={layer: FixedLeg(leg.cost) for layer, leg in legs.items()})
-    rough, start = Conditions(held, conditions.capacity, ROUGH), guess.start
+    rough = Conditions(held, conditions.capacity, ROUGH)
     settled = improve(Guess(rough, rough.guess(start)), Effort(), 20).start
     start.flows[: held.resources], start.prices[: held.resources] = settled.flows, settled.prices
+    effort.loadings += 1
     return Guess(conditions, conditions.guess(start), legs)

@@ -10,35 +10,49 @@ from aeq_transfer.arrays import Floats, Ints, kernel
 from aeq_transfer.equilibrium.logit import logit
 from aeq_transfer.equilibrium.model import Model, Segment
 
+BLOCK_PAIRS = 12_000
+"""Origins are taken a few at a time, so that the many passes over their arrays stay in the processor's cache."""
+
 
 class TripChoice:
     """`modes` are the positions in `mode_costs` of the modes open to the segment."""
 
     def __init__(self, model: Model, segment: Segment, modes: Ints, mode_costs: Floats, arrival_costs: Floats) -> None:
-        self.modes, self.scales, self.segment = modes, model.scales, segment
-        self.cost, self.mode_shares = logit(mode_costs[modes], self.scales.mode, 0)
-        self.existing = segment.share[:, None] * model.demand.free
+        self.modes, self.scales, self.segment, self.free = modes, model.scales, segment, model.demand.free
+        zones, grows = model.zones, model.demand.grows
+        self.cost, self.mode_shares = np.empty((zones, zones)), np.empty((len(modes), zones, zones))
+        self.logsum, self.destination_shares = np.full(zones, np.inf), np.empty((zones if grows else 0, zones))
+        pulls = arrival_costs - model.demand.log_attraction / self.scales.destination
+        height = 1 + BLOCK_PAIRS // zones
+        for rows in (slice(first, first + height) for first in range(0, zones, height)):
+            self.cost[rows], self.mode_shares[:, rows] = logit(mode_costs[modes, rows], self.scales.mode, 0)
+            if grows:
+                choice = logit(self.cost[rows] + pulls, self.scales.destination, 1)
+                self.logsum[rows], self.destination_shares[rows] = choice
+        self._grow()
+        self.arrivals = self.new_trips @ self.destination_shares if grows else np.zeros(zones)
+        self.trips = np.empty((zones, zones))
+
+    def _grow(self) -> None:
+        segment, scale = self.segment, self.scales.growth
         self.elastic = np.isfinite(segment.threshold)
-        self.trips = self.existing
-        zones = len(self.cost)
-        self.logsum, self.destination_shares = np.full(zones, np.inf), np.zeros((0, zones))
-        if model.demand.grows:
-            pulls = arrival_costs - model.demand.log_attraction / self.scales.destination
-            self.logsum, self.destination_shares = logit(self.cost + pulls, self.scales.destination, 1)
-        keenness = self.scales.growth * (np.where(self.elastic, segment.threshold, 0) - self.logsum)
+        keenness = scale * (np.where(self.elastic, segment.threshold, 0) - self.logsum)
         used = np.where(self.elastic, expit(keenness), np.isfinite(self.logsum))
         self.new_trips = segment.growth * used
-        self.growth_slope = -self.scales.growth * self.new_trips * (1 - used)
-        self.growth_surplus = segment.growth * np.where(
-            self.elastic, np.logaddexp(0, keenness) / self.scales.growth, -np.where(used > 0, self.logsum, 0)
-        )
-        self.arrivals = np.zeros(zones)
-        if model.demand.grows:
-            self.arrivals = self.new_trips @ self.destination_shares
-            self.trips = self.existing + self.new_trips[:, None] * self.destination_shares
+        self.growth_slope = -scale * self.new_trips * (1 - used)
+        given = -np.where(used > 0, self.logsum, 0)
+        self.growth_surplus = segment.growth * np.where(self.elastic, np.logaddexp(0, keenness) / scale, given)
 
-    def add_trips(self, trips: Floats) -> None:
-        _add_trips(self.modes, self.mode_shares, self.trips, trips)
+    @property
+    def existing(self) -> Floats:
+        """[origins, destinations] The segment's part of the existing trips that choose their mode."""
+        return self.segment.share[:, None] * self.free
+
+    def add_trips(self, by_mode: Floats) -> float:
+        """Fill `trips`, and add them to `by_mode`. Gives the segment's expected cost."""
+        demand = self.segment.share, self.free, self.new_trips, self.destination_shares
+        cost = _add_trips(self.modes, self.mode_shares, self.cost, *demand, self.trips, by_mode)
+        return cost - float(self.growth_surplus.sum())
 
     def add_change(
         self, cost_change: Floats, arrival_cost_change: Floats, growth_change: Floats, trips: Floats, arrivals: Floats
@@ -52,11 +66,32 @@ class TripChoice:
 
 
 @kernel
-def _add_trips(modes: Ints, shares: Floats, trips: Floats, by_mode: Floats) -> None:
-    for option, mode in enumerate(modes):
-        for origin in range(len(trips)):
-            for destination in range(len(trips)):
-                by_mode[mode, origin, destination] += shares[option, origin, destination] * trips[origin, destination]
+def _add_trips(
+    modes: Ints,
+    mode_shares: Floats,
+    cost: Floats,
+    share: Floats,
+    free: Floats,
+    new_trips: Floats,
+    destination_shares: Floats,
+    trips: Floats,
+    by_mode: Floats,
+) -> float:
+    zones, total = len(trips), 0.0
+    for origin in range(zones):
+        row, spent = trips[origin], 0.0
+        for zone in range(zones):
+            row[zone] = share[origin] * free[origin, zone]
+            spent += row[zone] * cost[origin, zone] if cost[origin, zone] < np.inf else 0.0
+        total += spent
+        if len(destination_shares):
+            for zone in range(zones):
+                row[zone] += new_trips[origin] * destination_shares[origin, zone]
+        for option, mode in enumerate(modes):
+            shares, out = mode_shares[option, origin], by_mode[mode, origin]
+            for zone in range(zones):
+                out[zone] += shares[zone] * row[zone]
+    return total
 
 
 @kernel

@@ -17,7 +17,7 @@ def summarise(problem: Problem, equilibrium: Equilibrium) -> dict[str, Any]:
     minutes = equilibrium.pair_means(equilibrium.weights("travel_time"))
     return {
         **{objective: equilibrium.value(objective) for objective in OBJECTIVES},
-        "trips": equilibrium.trips,
+        "trips": dict(equilibrium.trips),
         "mean_time": {
             mode: float(np.vdot(trips, times) / trips.sum())
             for mode, trips, times in zip(loading.modes, loading.trips, minutes, strict=True)

@@ -30,7 +30,7 @@ def zones_layer(problem: Problem, equilibrium: Equilibrium) -> gpd.GeoDataFrame:
 def matrices(problem: Problem, equilibrium: Equilibrium) -> dict[str, Floats]:
     model, loading = equilibrium.model, equilibrium.loading
     trips = {mode: np.zeros((model.zones, model.zones)) for mode in model.modes}
-    trips |= dict(zip(loading.modes, loading.trips, strict=True))
+    trips |= dict(zip(loading.modes, loading.trips.copy(), strict=True))
     if "park_ride" not in model.modes:
         return trips
     car, transit = np.zeros((2, model.zones, model.zones))
