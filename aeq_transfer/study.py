@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from aeq_transfer.analysis.appraisal import add_appraisal
-from aeq_transfer.analysis.calibrate import calibrate
+from aeq_transfer.analysis.appraisal.table import add_appraisal
+from aeq_transfer.analysis.calibration.rounds import calibrate
 from aeq_transfer.analysis.planning import TradeOff, asking, find_design
 from aeq_transfer.analysis.searching import Session
 from aeq_transfer.analysis.stress import add_stress
@@ -77,7 +77,7 @@ class Study:
 
     def evaluate(self, capacity: Mapping[str, float] | None = None) -> Result:
         """The equilibrium with these spaces, by `site_id`, and other sites as they are today. No budget applies."""
-        spaces = capacities_of(self._outline.inputs.sites, capacity or {})
+        spaces = capacities_of(self._outline.inputs.sites, {} if capacity is None else capacity)
         began = self._start_clock()
         evaluator, no_build = self._prepared
         outcome = no_build if (spaces == no_build.equilibrium.capacity).all() else evaluator(spaces)

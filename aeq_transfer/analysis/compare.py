@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from aeq_transfer.analysis.appraisal import LEFT_OUT
+from aeq_transfer.analysis.appraisal.table import LEFT_OUT
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.schema.modes import LABELS, OBJECTIVES
 from aeq_transfer.schema.run import Run

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from aeq_transfer import progress
-from aeq_transfer.analysis.appraisal_saved import capacities_of_run
+from aeq_transfer.analysis.saved import capacities_of_run
 from aeq_transfer.arrays import Floats
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.design.evaluator import prepare

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from aeq_transfer.cli import common
-from aeq_transfer.errors import InputError, listed
+from aeq_transfer.cli import common, saved
 
 ScannedRun = Annotated[
     str | None,
@@ -45,34 +44,20 @@ def paradox(
     no_save: common.NoSave = False,
 ) -> None:
     """Find the sizes at which more spaces make things worse, for today's sites or a design."""
-    from aeq_transfer.analysis.appraisal_saved import capacities_of_run, refuse_changed_inputs, settings_of
-    from aeq_transfer.analysis.sweep_text import findings_text
-    from aeq_transfer.design.capacities import capacities_of
-    from aeq_transfer.design.paradox import find_paradoxes
+    from aeq_transfer.analysis.sweeps.text import findings_text
     from aeq_transfer.inputs.read import study_folder
-    from aeq_transfer.outputs.storage import load_run, report_path
-    from aeq_transfer.result import Result
-    from aeq_transfer.study import Study
 
     folder, is_saved, name = study_folder(study), bool(name and not capacity), name or "paradox"
     common.check_outputs(name, no_save, None)
-    if not is_saved:
-        spaces, opened = common.capacities(capacity), common.open_study(folder, overrides)
-        result = opened.evaluate(spaces)
-    elif overrides:
-        raise InputError(f"A saved run keeps its own settings. To use --set {listed(overrides)}, also give --capacity.")
-    else:
-        result = Result(run := load_run(folder, name), folder)
-        spaces, opened = capacities_of_run(run), Study.open(folder, settings=settings_of(run))
-        refuse_changed_inputs(run, opened.evaluate(spaces)._run, name)
-    problem, evaluator = opened._problem, opened._prepared[0]
-    findings = find_paradoxes(problem, evaluator, evaluator(capacities_of(problem.inputs.sites, spaces)), site or ())
+    opened, result = (
+        saved.reopened(folder, name, overrides) if is_saved else saved.evaluated(folder, capacity, overrides)
+    )
+    findings = opened._paradoxes(result, site or ())
     result.tables.update(findings.tables)
     common.warn([] if is_saved else result.warnings)
     typer.echo(findings_text(findings))
     if not no_save:
-        typer.echo(f"\nSaved as run '{name}' in {result.save(name)}")
-        typer.echo(f"Report: {result.report(report_path(folder, name))}")
+        saved.save_with_report(result, folder, name)
 
 
 def sweep(
@@ -85,25 +70,26 @@ def sweep(
     no_save: common.NoSave = False,
 ) -> None:
     """Vary a capacity, a pair of capacities or any setting, for a table and a plot."""
-    from aeq_transfer.analysis import sweep_plot
-    from aeq_transfer.analysis.sweep import check_sweep, sweep, write_table
-    from aeq_transfer.analysis.sweep_text import sweep_text
-    from aeq_transfer.analysis.sweep_values import parse_vary
+    from aeq_transfer.analysis.sweeps.grid import check_sweep, sweep, write_table
+    from aeq_transfer.analysis.sweeps.plot import new_figure, plot_sweep
+    from aeq_transfer.analysis.sweeps.text import sweep_text
+    from aeq_transfer.analysis.sweeps.values import parse_vary
     from aeq_transfer.inputs.read import study_folder
+    from aeq_transfer.outputs.pictures import check_picture, save_figure
     from aeq_transfer.outputs.storage import report_path
 
     picture = out or report_path(study_folder(study), "sweep").with_suffix(".png")
-    sweep_plot.check_picture(picture)
+    check_picture(picture)
     values, spaces, opened = parse_vary(vary), common.capacities(capacity), common.open_study(study, overrides)
     check_sweep(opened._outline, values, spaces, measure)
     swept = sweep(opened._problem, values, spaces, measure)
     common.warn(swept.warnings)
     typer.echo(sweep_text(swept))
     if out or not no_save:
-        figure, (ax,) = sweep_plot.new_figure()
-        sweep_plot.plot_sweep(swept, ax)
+        figure, (ax,) = new_figure()
+        plot_sweep(swept, ax)
         write_table(swept.table, picture.with_suffix(".csv"))
-        sweep_plot.save_figure(figure, picture)
+        save_figure(figure, picture)
         typer.echo(f"\nTable: {picture.with_suffix('.csv')}\nPlot: {picture}")
 
 
@@ -111,9 +97,9 @@ def paper(
     into: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the figures and their tables.")] = Path("paper"),
 ) -> None:
     """Recompute Table 1 and Figures 3, 4 and 6 of Jiang, Ye and Chen, beside their numbers."""
-    from aeq_transfer.analysis.paper import run_experiments
-    from aeq_transfer.analysis.paper_figures import write_figures
-    from aeq_transfer.analysis.paper_tables import paper_text
+    from aeq_transfer.analysis.paper.experiments import run_experiments
+    from aeq_transfer.analysis.paper.figures import write_figures
+    from aeq_transfer.analysis.paper.tables import paper_text
 
     experiments = run_experiments()
     typer.echo(paper_text(experiments))

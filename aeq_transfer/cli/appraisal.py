@@ -1,15 +1,11 @@
 """`calibrate`, `appraise`, `compare` and `stress`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from aeq_transfer.cli import common
-from aeq_transfer.errors import InputError, listed
-
-if TYPE_CHECKING:
-    from aeq_transfer.schema.run import Run
+from aeq_transfer.cli import common, saved
+from aeq_transfer.errors import InputError
 
 Shares = Annotated[
     list[str] | None,
@@ -26,9 +22,9 @@ def register(app: typer.Typer) -> None:
 
 def calibrate(study: common.StudyFolder, share: Shares = None, no_save: common.NoSave = False) -> None:
     """Fit mode constants to observed shares and site constants to counts, and write them into transfer.toml."""
-    from aeq_transfer.analysis.appraisal_text import fit_text
-    from aeq_transfer.analysis.calibrate import calibrate
-    from aeq_transfer.analysis.calibrate_file import write_constants
+    from aeq_transfer.analysis.calibration.rounds import calibrate
+    from aeq_transfer.analysis.calibration.study_file import write_constants
+    from aeq_transfer.analysis.text import fit_text
     from aeq_transfer.inputs.read import study_folder
 
     shares = dict(map(_share, share or []))
@@ -54,10 +50,11 @@ def appraise(
     no_save: common.NoSave = False,
 ) -> None:
     """Print a saved run's costs and benefits by today's [appraisal] values, and store them with it."""
-    from aeq_transfer.analysis.appraisal_saved import reappraise
-    from aeq_transfer.analysis.appraisal_text import appraisal_text
+    from aeq_transfer.analysis.saved import reappraise
+    from aeq_transfer.analysis.text import appraisal_text
     from aeq_transfer.inputs.read import study_folder
     from aeq_transfer.outputs.storage import load_run
+    from aeq_transfer.result import Result
 
     folder = study_folder(study)
     run = load_run(folder, name)
@@ -65,7 +62,7 @@ def appraise(
     common.warn(note.text for note in run.notes if note.kind == "warning")
     typer.echo(appraisal_text(run))
     if changed and not no_save:
-        _save_again(run, folder, name)
+        saved.save_with_report(Result(run, folder), folder, name)
 
 
 def compare(
@@ -73,8 +70,8 @@ def compare(
     names: Annotated[list[str] | None, typer.Argument(metavar="[RUN]...", help="By default, all saved runs.")] = None,
 ) -> None:
     """Set saved runs side by side, and warn where their settings differ."""
-    from aeq_transfer.analysis.appraisal_text import comparison_text
     from aeq_transfer.analysis.compare import compare
+    from aeq_transfer.analysis.text import comparison_text
     from aeq_transfer.inputs.read import study_folder
     from aeq_transfer.outputs.storage import check_name, list_runs, load_run
 
@@ -95,39 +92,17 @@ def stress(
     no_save: common.NoSave = False,
 ) -> None:
     """Evaluate a design again with demand and each scale 20% lower and higher, and store the table with its run."""
-    from aeq_transfer.analysis.appraisal_saved import capacities_of_run, refuse_changed_inputs, settings_of
-    from aeq_transfer.analysis.appraisal_text import stress_text
     from aeq_transfer.analysis.stress import add_stress
+    from aeq_transfer.analysis.text import stress_text
     from aeq_transfer.inputs.read import study_folder
-    from aeq_transfer.outputs.storage import load_run
-    from aeq_transfer.study import Study
 
     folder, name = study_folder(study), name or ("stress" if capacity else "design")
     common.check_outputs(name, no_save, None)
-    if capacity:
-        spaces = common.capacities(capacity)
-        opened = common.open_study(folder, overrides)
-        run = opened.evaluate(spaces)._run
-    elif overrides:
-        raise InputError(f"A saved run keeps its own settings. To use --set {listed(overrides)}, also give --capacity.")
-    else:
-        run = load_run(folder, name)
-        opened = Study.open(folder, settings=settings_of(run))
-        refuse_changed_inputs(run, opened.evaluate(capacities_of_run(run))._run, name)
-    add_stress(run, opened._problem)
-    common.warn(note.text for note in run.notes if note.kind == "warning")
-    typer.echo(stress_text(run.tables["stress"]))
+    opened, result = (
+        saved.evaluated(folder, capacity, overrides) if capacity else saved.reopened(folder, name, overrides)
+    )
+    add_stress(result._run, opened._problem)
+    common.warn(result.warnings)
+    typer.echo(stress_text(result.tables["stress"]))
     if not no_save:
-        _save_again(run, folder, name)
-
-
-def _save_again(run: "Run", folder: Path, name: str) -> None:
-    """A save removes the run's report, so one that was there is written anew."""
-    from aeq_transfer.outputs.storage import report_path
-    from aeq_transfer.result import Result
-
-    result, report = Result(run, folder), report_path(folder, name)
-    had_report = report.is_file()
-    typer.echo(f"\nSaved as run '{name}' in {result.save(name)}")
-    if had_report:
-        typer.echo(f"Report: {result.report(report)}")
+        saved.save_with_report(result, folder, name)

@@ -110,6 +110,7 @@ def _refuse_runaway_prices(guess: Guess) -> None:
     if len(zones := model.demand.zone_ids[stuck[stuck >= sites] - sites]):
         causes.append(
             f"Zone {listed(zones)} cannot take the new trips that have nowhere else to go. "
-            'Raise max_destinations, lower max_origins, or set demand.growth = "elastic" with a threshold.'
+            'Raise max_destinations or lower max_origins. Or use "elastic" growth and give the zones a `threshold`: '
+            "a blank one makes no-build use half the headroom."
         )
     raise InfeasibleError(" ".join(causes))

@@ -29,6 +29,13 @@ class RoutedLeg:
     def choose(self, delays: Floats | float, scale: float) -> "RouteChoice":
         return RouteChoice(self.routes, self.arcs.time + self.arcs.penalty + delays, scale)
 
+    def fixed(self, scale: float, with_distance: bool) -> FixedLeg:
+        """The leg at free flow, as matrices."""
+        choice = self.choose(0, scale)
+        return FixedLeg(
+            choice.cost, choice.skim(self.arcs.time), choice.skim(self.arcs.distance) if with_distance else None
+        )
+
 
 class RouteChoice:
     """Shares of the routes at given arc costs, and how they respond to a change in those costs."""

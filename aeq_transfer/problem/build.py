@@ -125,11 +125,8 @@ def with_routes(study: Outline) -> Problem:
     for layer, leg in study.network.legs.items():
         progress.report("Finding routes", 0.5 + len(routes) / (2 * len(study.network.legs)))
         routes[layer] = leg.router.routes(rounds.get(layer) or [steady(leg.arcs.time + leg.arcs.penalty)], most)
-        legs[layer] = routed = RoutedLeg(leg.arcs, routes[layer])
-        if layer not in congested:
-            shares = routed.choose(0, choice.route_scale)
-            distance = shares.skim(leg.arcs.distance) if layer == "car" else None
-            legs[layer] = FixedLeg(shares.cost, shares.skim(leg.arcs.time), distance)
+        routed = RoutedLeg(leg.arcs, routes[layer])
+        legs[layer] = routed if layer in congested else routed.fixed(choice.route_scale, with_distance=layer == "car")
     model = replace(model, legs=legs)
     start = Start(np.zeros(model.resources), np.zeros(model.resources))
     for layer, flow in flows.items():

@@ -78,6 +78,9 @@ def warn_of_misleading_figures(problem: Problem, after: dict[str, Any], before: 
             "destination, which few real ones do. Raise costs.drive_penalty."
         )
     model = problem.no_build.model
+    taken = dict(zip(model.sites.ids, model.sites.occupied, strict=True))
+    if small := [site for site, figures in after["sites"].items() if figures["capacity"] < taken[site]]:
+        notes.warn(f"Site {listed(small)} is smaller than its `occupied` spaces, so nobody can use it in the period.")
     blank = [~np.isfinite(part.threshold) & (part.share > 0) for part in model.demand.segments]
     if problem.settings.demand.growth == "elastic" and (stuck := np.any(blank, 0) & (model.demand.headroom > 0)).any():
         notes.warn(

@@ -108,11 +108,11 @@ def test_appraise_takes_up_values_stated_after_the_run_and_renews_its_report(cas
     command(capsys, "report", folder, "--name", "plan")
     assert "Benefit-cost ratio: set costs.value_of_time" in command(capsys, "appraise", folder, "--name", "plan").out
     path = folder / "transfer.toml"
-    path.write_text("".join(f"{key} = {value}\n" for key, value in STATED.items()) + path.read_text())
+    path.write_text("".join(f"{key} = {value}\n" for key, value in STATED.items()) + path.read_text(encoding="utf-8"))
     assert "Left out" not in command(capsys, "appraise", folder, "--name", "plan", "--set", "appraisal.years=30").out
     study = at.Study.open(folder, settings={"appraisal.years": 30})
     assert values(study.load("plan")) == pytest.approx(values(study.evaluate({"north_car": 300})))
-    assert "Net present value" in (folder / "transfer_reports" / "plan.html").read_text()
+    assert "Net present value" in (folder / "transfer_reports" / "plan.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("setting", ["costs.value_of_time=20", "choice.mode_scale=0.2"])

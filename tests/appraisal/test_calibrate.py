@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import aeq_transfer as at
-from aeq_transfer.analysis.calibrate import calibrate
+from aeq_transfer.analysis.calibration.rounds import calibrate
 from tests.behaviour.oracle import Oracle
 from tests.behaviour.studies import corridor, evaluate, logit, random_study
 

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from aeq_transfer.analysis import paper
-from aeq_transfer.analysis.paper_tables import comparison, splits
+from aeq_transfer.analysis.paper import experiments as paper
+from aeq_transfer.analysis.paper.tables import comparison, splits
 from tests.appraisal.commands import command
 
 

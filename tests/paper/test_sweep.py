@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import aeq_transfer as at
-from aeq_transfer.analysis import sweep_points
-from aeq_transfer.analysis.sweep import sweep
-from aeq_transfer.analysis.sweep_values import parse_vary
+from aeq_transfer.analysis.sweeps import points as sweep_points
+from aeq_transfer.analysis.sweeps.grid import sweep
+from aeq_transfer.analysis.sweeps.values import parse_vary
 from tests.appraisal.commands import command
 from tests.conftest import CASES
 
@@ -28,7 +28,7 @@ def test_a_pair_of_capacities_leaves_infeasible_points_blank_and_says_so(capsys,
     assert (trips[400, 700], trips[900, 450]) == pytest.approx((439.7847, 351.7219), rel=1e-3)
     assert trips[100].isna().all()
     assert "no result at bike5 = 100 and car7 = 450" in printed.err
-    assert "<svg" in (tmp_path / "pair.svg").read_text()
+    assert "<svg" in (tmp_path / "pair.svg").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from aeq_transfer import Study
-from aeq_transfer.analysis.appraisal_saved import capacities_of_run, settings_of
+from aeq_transfer.analysis.saved import capacities_of_run, settings_of
 from aeq_transfer.outputs.qgis_install import PLUGIN_NAME
 from aeq_transfer.outputs.storage import list_runs, load_run, report_path, save_run
 from aeq_transfer.schema.modes import OBJECTIVES

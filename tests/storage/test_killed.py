@@ -8,8 +8,8 @@ import pytest
 from aequilibrae import Project
 
 import aeq_transfer as at
-from aeq_transfer.analysis.calibrate import calibrate
-from aeq_transfer.analysis.calibrate_file import write_constants
+from aeq_transfer.analysis.calibration.rounds import calibrate
+from aeq_transfer.analysis.calibration.study_file import write_constants
 from aeq_transfer.outputs.run_menu import ENTRIES, add_entries, remove_entries
 from aeq_transfer.outputs.storage import delete_run, list_runs, load_run, save_run, write_candidates
 from aeq_transfer.starter.samples import build_sample

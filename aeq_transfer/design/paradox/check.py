@@ -30,7 +30,7 @@ MOST_SCANNED = 2
 """Sites whose range is traced. Any others are only named."""
 
 STEP = "Checking for paradoxes"
-_COMMAND = "`aeq-transfer paradox STUDY --name RUN`"
+_COMMAND = "`aeq-transfer paradox` with this run's --name"
 
 
 @one_thread
@@ -66,7 +66,7 @@ def _check(problem: Problem, evaluator: Evaluator, design: Outcome) -> tuple[pd.
     if side_effects:
         effects = "; ".join(f"{VERBS[measure]} at site {listed(sites)}" for measure, sites in side_effects.items())
         warnings.append(
-            f"This design's last spaces {effects}. The main cause is new trips or changed choices, not congestion. "
+            f"A side effect of new trips and changed choices, not of congestion: the last spaces {effects}. "
             f"For the sizes at which this starts, run {_COMMAND}."
         )
     table = table_of(ranges, paradox=True)

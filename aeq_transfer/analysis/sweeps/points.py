@@ -9,7 +9,7 @@ import numpy as np
 from aeq_transfer.design.capacities import building_costs, capacities_of
 from aeq_transfer.design.evaluator import Warm, prepare, warn_of_growth
 from aeq_transfer.design.paradox.measures import SHARE, park_ride_share
-from aeq_transfer.equilibrium.route_choice import FixedLeg, RoutedLeg
+from aeq_transfer.equilibrium.route_choice import RoutedLeg
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.study_file import override
@@ -71,9 +71,8 @@ def changed(problem: Problem, settings: Settings) -> Problem:
 def _with_routes_of(problem: Problem, study: Outline) -> Problem:
     legs = dict(problem.model.legs)
     for layer in legs.keys() - problem.model.routed.keys():
-        arcs = study.network.legs[layer].arcs
-        choice = RoutedLeg(arcs, problem.routes[layer]).choose(0, study.model.scales.route)
-        legs[layer] = FixedLeg(choice.cost, choice.skim(arcs.time), choice.skim(arcs.distance))
+        routed = RoutedLeg(study.network.legs[layer].arcs, problem.routes[layer])
+        legs[layer] = routed.fixed(study.model.scales.route, with_distance=layer == "car")
     return replace(problem, settings=study.settings, notes=study.notes, model=replace(study.model, legs=legs))
 
 

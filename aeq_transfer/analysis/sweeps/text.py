@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from aeq_transfer.analysis.sweep import Sweep
-from aeq_transfer.analysis.sweep_plot import TITLES
+from aeq_transfer.analysis.sweeps.grid import Sweep
+from aeq_transfer.analysis.sweeps.plot import TITLES
 from aeq_transfer.design.paradox import Findings
 from aeq_transfer.design.paradox.measures import MEASURES, VERBS
 from aeq_transfer.outputs.text import columns

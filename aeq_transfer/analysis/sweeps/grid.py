@@ -13,8 +13,8 @@ import pandas as pd
 from scipy.optimize import root_scalar
 
 from aeq_transfer import progress
-from aeq_transfer.analysis.sweep_points import MEASURES, Points
-from aeq_transfer.analysis.sweep_values import MOST_POINTS
+from aeq_transfer.analysis.sweeps.points import MEASURES, Points
+from aeq_transfer.analysis.sweeps.values import MOST_POINTS
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.errors import ConvergenceError, InfeasibleError, InputError, TransferError, listed
 from aeq_transfer.files import replacing

@@ -8,7 +8,7 @@ from typing import Any
 
 import tomlkit
 
-from aeq_transfer.analysis.calibrate import Calibrated
+from aeq_transfer.analysis.calibration.rounds import Calibrated
 from aeq_transfer.errors import listed
 from aeq_transfer.files import write_text
 from aeq_transfer.inputs.locations import main_project

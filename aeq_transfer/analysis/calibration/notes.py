@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from aeq_transfer.analysis.calibrate_targets import SHARE_MISS, SHARES, Targets
+from aeq_transfer.analysis.calibration.targets import SHARE_MISS, SHARES, Targets
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import listed
 from aeq_transfer.notes import Notes

@@ -1,7 +1,5 @@
 """A sweep as a picture: a curve for one thing varied, and a map of colours for two."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,9 +7,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from aeq_transfer.analysis.sweep import Sweep
-from aeq_transfer.errors import InputError
-from aeq_transfer.files import replacing
+from aeq_transfer.analysis.sweeps.grid import Sweep
 from aeq_transfer.outputs import palette
 
 TITLES = {
@@ -26,23 +22,12 @@ _SHADES = LinearSegmentedColormap.from_list("shades", ["white", palette.SKY, pal
     bad=palette.STREET
 )
 _PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
-_FORMATS = (".png", ".svg", ".pdf")
-
-
-def check_picture(path: Path) -> None:
-    if path.suffix.lower() not in _FORMATS:
-        raise InputError(f"Cannot draw to {path}. End its name with {', '.join(_FORMATS)}.")
 
 
 def new_figure(panels: int = 1) -> tuple[Figure, list[Axes]]:
     """Without pyplot, so that no window opens and no figure stays behind."""
     figure = Figure(figsize=(6.4 * panels, 4.6), layout="constrained")
     return figure, list(figure.subplots(1, panels, squeeze=False)[0])
-
-
-def save_figure(figure: Figure, path: Path) -> None:
-    with replacing(path) as scratch:
-        figure.savefig(scratch, dpi=150)
 
 
 def plot_sweep(sweep: Sweep, ax: Axes | None = None, *, no_build: bool = True) -> Axes:

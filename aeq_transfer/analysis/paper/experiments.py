@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from aeq_transfer import progress
-from aeq_transfer.analysis.sweep import Sweep, sweep
-from aeq_transfer.analysis.sweep_points import Points
+from aeq_transfer.analysis.sweeps.grid import Sweep, sweep
+from aeq_transfer.analysis.sweeps.points import Points
 from aeq_transfer.design.evaluator import prepare
 from aeq_transfer.design.paradox import find_paradoxes
 from aeq_transfer.inputs.read import read_study

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from aeq_transfer import progress
-from aeq_transfer.analysis.calibrate_fit import Fit, fit_constants
-from aeq_transfer.analysis.calibrate_notes import explain, fit_table
-from aeq_transfer.analysis.calibrate_targets import Targets, find_targets, worst_miss
+from aeq_transfer.analysis.calibration.fit import Fit, fit_constants
+from aeq_transfer.analysis.calibration.notes import explain, fit_table
+from aeq_transfer.analysis.calibration.targets import Targets, find_targets, worst_miss
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.conditions import Start
 from aeq_transfer.equilibrium.solution import Equilibrium

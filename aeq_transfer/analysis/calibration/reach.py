@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from aeq_transfer.analysis.calibrate_targets import SHARES, Targets
+from aeq_transfer.analysis.calibration.targets import SHARES, Targets
 from aeq_transfer.arrays import Floats, Ints
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import InfeasibleError, listed

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from aeq_transfer.analysis.appraisal import appraise
+from aeq_transfer.analysis.appraisal.table import appraise
 from aeq_transfer.analysis.compare import same_totals
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.locations import main_project

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from aeq_transfer.analysis.paper import Experiments
+from aeq_transfer.analysis.paper.experiments import Experiments
 from aeq_transfer.outputs.text import columns
 
 Table = list[tuple[str, ...]]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from aeq_transfer.analysis.appraisal import LEFT_OUT
+from aeq_transfer.analysis.appraisal.table import LEFT_OUT
 from aeq_transfer.outputs.text import columns
 from aeq_transfer.outputs.wording import MEASURES
 from aeq_transfer.schema.modes import LABELS, OBJECTIVES

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aeq_transfer.analysis.calibrate_reach import counted_persons, refuse_beyond_sites, refuse_unreachable
-from aeq_transfer.analysis.calibrate_targets import SHARES, Targets, worst_miss
+from aeq_transfer.analysis.calibration.reach import counted_persons, refuse_beyond_sites, refuse_unreachable
+from aeq_transfer.analysis.calibration.targets import SHARES, Targets, worst_miss
 from aeq_transfer.arrays import Floats, Ints, one_thread
 from aeq_transfer.equilibrium.sensitivity import Sensitivity
 from aeq_transfer.equilibrium.solution import Equilibrium

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aeq_transfer.analysis.appraisal_revenue import revenue
+from aeq_transfer.analysis.appraisal.revenue import revenue
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.problem.build import Problem
 from aeq_transfer.schema.modes import SITE_KINDS, TRANSIT_MODES

@@ -1,0 +1,1 @@
+"""What a design changes against no-build, and what that is worth."""

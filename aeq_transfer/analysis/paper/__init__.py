@@ -1,0 +1,1 @@
+"""The experiments of Jiang, Ye and Chen, recomputed."""

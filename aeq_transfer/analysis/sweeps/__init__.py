@@ -1,0 +1,1 @@
+"""Varying capacities or settings, for a table and a plot."""
