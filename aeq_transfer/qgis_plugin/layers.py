@@ -40,7 +40,7 @@ def run_source(folder: Path, run: str, layer: str) -> Source:
 
 
 def candidates_source(folder: Path) -> Source:
-    return Source(folder / (_DATABASE if (folder / _DATABASE).is_file() else f"{_CANDIDATES}.gpkg"), _CANDIDATES)
+    return Source(folder / _DATABASE, _CANDIDATES)
 
 
 def layers_from(project: Any, source: Source) -> list[Any]:

@@ -1,5 +1,6 @@
 """Proposing well-spaced sites at well-served stops."""
 
+import re
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -22,7 +23,7 @@ MOST_CANDIDATES = 60
 
 
 class Kind(NamedTuple):
-    """Assumed values of a kind of site. All but the first two are columns of the layer."""
+    """Assumed values of a kind of site."""
 
     prefix: str
     from_centre: int
@@ -58,12 +59,16 @@ _RAIL_TO_BUS = 8
 def propose_sites(inputs: Inputs, settings: Settings, jobs: Floats | None, count: int) -> gpd.GeoDataFrame:
     """At most `count` sites, half of each kind. `jobs` [zones] tells where the centres are."""
     places = find_places(inputs, settings.network.through_centroids)
-    stops = _link_stops(inputs) if inputs.timetable is None else inputs.timetable.stops
+    timetable = inputs.timetable
+    stops = _link_stops(inputs) if timetable is None else timetable.stops
     xy = places.projection.metres(stops.geometry)
-    service = stops["links"].to_numpy(dtype=float) if inputs.timetable is None else _service(inputs.timetable, xy)
+    if timetable is None:
+        service, busy = stops["links"].to_numpy(dtype=float), 0.0
+        served = service > 0
+    else:
+        service, busy = _service(timetable, xy), _BUSY_STOP * timetable.minutes / 60
+        served = (service > 0) & _near(xy, "walk", inputs, places, settings)
     from_centre = np.full(len(xy), np.inf) if jobs is None else Jobs(places.xy[places.zones], jobs).from_centre(xy)
-    served = (service > 0) & (inputs.timetable is None or _near(xy, "walk", inputs, places, settings))
-    busy = 0 if inputs.timetable is None else _BUSY_STOP * inputs.timetable.minutes / 60
     frames, apart = [], np.ones(len(xy), dtype=bool)
     for (name, full_size), share in zip(KINDS.items(), (count - count // 2, count // 2), strict=True):
         usable = served & _near(xy, ACCESS_LAYER[name], inputs, places, settings)
@@ -71,16 +76,32 @@ def propose_sites(inputs: Inputs, settings: Settings, jobs: Floats | None, count
         chosen = _spread(xy, service, usable, share)
         apart = KDTree(xy[chosen]).query(xy)[0] >= _CLOSEST_SITES / 2
         quiet = len(chosen) > 0 and np.median(service[chosen]) < busy
-        kind = full_size.smaller() if quiet else full_size
-        columns = {
-            "site_id": [f"{kind.prefix}{number:02}" for number in range(1, len(chosen) + 1)],
-            "kind": name,
-            "name": stops["name"].to_numpy()[chosen],
-            **{column: getattr(kind, column) for column in Kind._fields[2:]},
-            **{"fee": 0.0, "existing_capacity": 0, "required": 0, "assumed": 1},
-        }
-        frames.append(gpd.GeoDataFrame(columns, geometry=stops.geometry.to_numpy()[chosen], crs=4326))
-    return pd.concat(frames, ignore_index=True).astype({"time": float, "fixed_cost": float, "unit_cost": float})
+        frames.append(_sites_at(stops.iloc[chosen], name, full_size.smaller() if quiet else full_size))
+    return pd.concat(frames, ignore_index=True)
+
+
+def _sites_at(stops: gpd.GeoDataFrame, name: str, kind: Kind) -> gpd.GeoDataFrame:
+    columns = {
+        "site_id": [f"{kind.prefix}{number:02}" for number in range(1, len(stops) + 1)],
+        "kind": name,
+        "name": stops["name"].map(said_once).to_numpy(),
+        "time": float(kind.time),
+        "min_capacity": kind.min_capacity,
+        "max_capacity": kind.max_capacity,
+        "step": kind.step,
+        "fixed_cost": float(kind.fixed_cost),
+        "unit_cost": float(kind.unit_cost),
+        "fee": 0.0,
+        "existing_capacity": 0,
+        "required": 0,
+        "assumed": 1,
+    }
+    return gpd.GeoDataFrame(columns, geometry=stops.geometry.to_numpy(), crs=4326)
+
+
+def said_once(name: str) -> str:
+    """Feeds that name a stop by its district and street say the same thing twice where one is named for the other."""
+    return re.sub(r"^(.+) \1$", r"\1", name)
 
 
 def budget_for(sites: pd.DataFrame) -> int:

@@ -113,11 +113,16 @@ def draft_demand(draft: Draft, source: DemandSource, inputs: Inputs, hours: floa
     else:
         draft.set("demand", "growth", "none")
     if source.matrix is None:
-        table = "demand.gravity"
-        draft.remark(table, "SYNTHETIC trips, as the project has no matrix. Replace this table with demand.existing.")
-        rate = round(_TRIPS_AN_HOUR * hours * (_DRIVERS if drivers_only else 1), 3)
-        left_out = ", leaving out those of people with no car" * drivers_only
-        draft.assume(table, "trip_rate", rate, f"trips between zones for each resident{left_out}")
-        draft.assume(table, "deterrence", 0.06, "fall in a destination's pull for each minute away")
-        draft.set(table, "population", source.population)
-        draft.set(table, "jobs", pull, "" if source.jobs else "The zones have no jobs, so residents draw trips")
+        _draft_gravity(draft, source, hours, drivers_only)
+
+
+def _draft_gravity(draft: Draft, source: DemandSource, hours: float, drivers_only: bool) -> None:
+    table = "demand.gravity"
+    draft.remark(table, "SYNTHETIC trips, as the project has no matrix. Replace this table with demand.existing.")
+    rate = round(_TRIPS_AN_HOUR * hours * (_DRIVERS if drivers_only else 1), 3)
+    left_out = ", leaving out those of people with no car" if drivers_only else ""
+    draft.assume(table, "trip_rate", rate, f"trips between zones for each resident{left_out}")
+    draft.assume(table, "deterrence", 0.06, "fall in a destination's pull for each minute away")
+    draft.set(table, "population", source.population)
+    no_jobs = "" if source.jobs else "The zones have no jobs, so residents draw trips"
+    draft.set(table, "jobs", source.jobs or source.population, no_jobs)

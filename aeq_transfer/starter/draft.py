@@ -38,8 +38,6 @@ class Draft:
         self.tables.setdefault(table, []).append(_comment(text))
 
     def text(self) -> str:
-        blocks = [
-            list(map(_comment, self.heading)),
-        ]
+        blocks = [list(map(_comment, self.heading))]
         blocks += [[f"[{name}]", *lines] if name else lines for name, lines in self.tables.items()]
         return "\n\n".join("\n".join(block) for block in blocks) + "\n"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
+import pandas as pd
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.files import replacing
@@ -16,8 +17,9 @@ from aeq_transfer.outputs.storage import write_candidates
 from aeq_transfer.settings import STUDY_FILE, Settings
 from aeq_transfer.starter.candidates import MOST_CANDIDATES, budget_for, propose_sites
 from aeq_transfer.starter.demand_values import job_counts
+from aeq_transfer.starter.draft import Draft
 from aeq_transfer.starter.study_values import assumed_parking, draft_study, settings_of, survey
-from aeq_transfer.starter.window import choose_window
+from aeq_transfer.starter.window import Window, choose_window
 
 ZONES_FILE = "transfer_zones.csv"
 _KEPT_SITES = f"Kept the layer {database.CANDIDATES_LAYER} as it is."
@@ -41,32 +43,30 @@ def init_study(folder: Path, period: int | None = None) -> Setup:
     window = choose_window(folder, period)
     own_sites = _has_candidates(folder)
     inputs = survey(folder, window, own_sites)
-    draft = draft_study(inputs, window)
-    files, messages = {}, []
-    sites = inputs.sites
-    if "sites" in draft.tables:
+    draft = draft_study(folder, inputs, window)
+    sites, parking, wants_sites = inputs.sites, pd.DataFrame(), "sites" in draft.tables
+    if wants_sites:
         if not own_sites:
             sites = propose_sites(inputs, settings_of(draft), job_counts(inputs.zones), MOST_CANDIDATES)
         draft.assume("design", "budget", budget_for(sites), "enough for only some of the candidates")
         draft.set("design", "objective", "new_trips", "Or travel_time, transit_share, car_distance, user_benefit")
-        parking = assumed_parking(inputs)
-        if (folder / ZONES_FILE).exists() or len(parking):
+        own_parking = (folder / ZONES_FILE).exists()
+        if not own_parking:
+            parking = assumed_parking(inputs)
+        if own_parking or len(parking):
             draft.assume("network", "zones", ZONES_FILE, "parking charges and search times where jobs are dense")
-        if len(parking) and not (folder / ZONES_FILE).exists():
-            files[ZONES_FILE] = parking.to_csv(index=False, lineterminator="\n")
-            paid = (parking["parking_charge"] > 0).sum()
-            messages.append(f"Wrote {ZONES_FILE}: assumed parking costs in the {paid} zones where jobs are dense.")
-    files[STUDY_FILE] = draft.text()
+    files, messages = {STUDY_FILE: draft.text()}, [_opening(draft, window)]
+    if len(parking):
+        files[ZONES_FILE] = parking.to_csv(index=False, lineterminator="\n")
+        paid = (parking["parking_charge"] > 0).sum()
+        messages.append(f"Wrote {ZONES_FILE}: assumed parking costs in the {paid} zones where jobs are dense.")
 
     # Everything is staged before anything shows, and the study file shows last: with it, the study is whole.
     with ExitStack() as stack:
-        for name, text in reversed(files.items()):
+        for name, text in files.items():
             stack.enter_context(replacing(folder / name)).write_text(text, encoding="utf-8")
-        messages.append(_offer(folder, sites, own_sites) if "sites" in draft.tables else _NO_TRANSIT)
-    synthetic = " The project has no matrix, so demand is synthetic." * ("demand.gravity" in draft.tables)
-    when = f" for {window.period}" * window.has_timetable
-    opening = f"Wrote {STUDY_FILE}{when}. Read it: its comments say which values are assumed.{synthetic}"
-    return Setup([opening, *messages], "sites" in draft.tables and len(sites) > 0)
+        messages.append(_offer(folder, sites, own_sites) if wants_sites else _NO_TRANSIT)
+    return Setup(messages, wants_sites and len(sites) > 0)
 
 
 def propose_candidates(folder: Path, period: int | None = None, count: int = MOST_CANDIDATES) -> gpd.GeoDataFrame:
@@ -80,7 +80,7 @@ def propose_candidates(folder: Path, period: int | None = None, count: int = MOS
         _require_project(folder)
         window = choose_window(folder, period)
         inputs = survey(folder, window, own_sites=False)
-        settings = settings_of(draft_study(inputs, window))
+        settings = settings_of(draft_study(folder, inputs, window))
     if settings.transit.source == "none":
         raise InputError(f"{folder} has no transit, so no stops to propose sites at. {_GET_TRANSIT}")
     return propose_sites(inputs, settings, job_counts(inputs.zones), count)
@@ -103,6 +103,12 @@ def _complete(folder: Path, period: int | None) -> Setup:
     if len(sites) and "sites" not in settings.model_fields_set:
         messages.append(f"To use them, add a line [sites] to {STUDY_FILE}.")
     return Setup(messages, len(sites) > 0)
+
+
+def _opening(draft: Draft, window: Window) -> str:
+    when = f" for {window.period}" if window.has_timetable else ""
+    synthetic = " The project has no matrix, so demand is synthetic." if "demand.gravity" in draft.tables else ""
+    return f"Wrote {STUDY_FILE}{when}. Read it: its comments say which values are assumed.{synthetic}"
 
 
 def _offer(folder: Path, sites: gpd.GeoDataFrame, own_sites: bool) -> str:

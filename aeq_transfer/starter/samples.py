@@ -1,6 +1,5 @@
 """Building the samples of `sample_projects/` as AequilibraE projects."""
 
-import io
 import shutil
 import zipfile
 from importlib.util import find_spec
@@ -8,13 +7,13 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
-import openmatrix
 import pandas as pd
 
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.files import scratch_folder, writing
 from aeq_transfer.inputs.database import PROJECT_DATABASE
 from aeq_transfer.inputs.spelling import suggestion
+from aeq_transfer.outputs.export.omx import write_omx
 from aeq_transfer.outputs.storage import write_candidates
 from aeq_transfer.outputs.transaction import insert, transaction
 from aeq_transfer.settings import STUDY_FILE
@@ -93,13 +92,11 @@ def _unpack_example(example: str, folder: Path) -> None:
 def _replace_matrices(folder: Path, demand: pd.DataFrame, zones: pd.Series) -> None:
     for file in (folder / "matrices").iterdir():
         file.unlink()
-    ids, image = np.sort(zones), io.BytesIO()
-    with openmatrix.open_file(image, "w") as matrices:
-        for mode, rows in demand.groupby("mode"):
-            trips = rows.pivot_table("trips", "origin", "destination", "sum").reindex(index=ids, columns=ids)
-            matrices[mode] = trips.fillna(0).to_numpy(float)
-        matrices.create_mapping("zone_id", ids)
-    (folder / "matrices" / "demand.omx").write_bytes(image.getbuffer())
+    ids, matrices = np.sort(zones), {}
+    for mode, rows in demand.groupby("mode"):
+        trips = rows.pivot_table("trips", "origin", "destination", "sum")
+        matrices[mode] = trips.reindex(index=ids, columns=ids).fillna(0)
+    write_omx(matrices, ids, folder / "matrices" / "demand.omx")
     with transaction(folder / PROJECT_DATABASE) as database:
-        cores = demand["mode"].nunique()
+        cores = len(matrices)
         insert(database, "matrices", name="demand", file_name="demand.omx", cores=cores, description="Existing trips")

@@ -77,6 +77,11 @@ def draft_network(draft: Draft, inputs: Inputs, hours: float | None, on_foot: bo
     for name in street_types & set(rows) - _CARS_ONLY:
         rows[name] |= dict.fromkeys(derived, True)
     rows |= {name: {"car": False} for name in sorted(closed)}
+    _draft_link_types(draft, rows, derived)
+
+
+def _draft_link_types(draft: Draft, rows: dict[str, dict[str, Any]], derived: list[str]) -> None:
+    """Fastest first, without the types that need nothing."""
     if any(rows.values()):
         draft.remark("network.link_types", "Assumed, for links with no value of their own: km/h, lanes each way, and")
         draft.remark("network.link_types", "vehicles a lane an hour. Back streets, where zones are loaded, never jam.")

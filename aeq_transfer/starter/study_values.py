@@ -42,9 +42,8 @@ def survey(folder: Path, window: Window, own_sites: bool) -> Inputs:
     return inputs
 
 
-def draft_study(inputs: Inputs, window: Window) -> Draft:
-    assert inputs.folder is not None
-    demand = find_demand(inputs.folder, inputs.zones)
+def draft_study(folder: Path, inputs: Inputs, window: Window) -> Draft:
+    demand = find_demand(folder, inputs.zones)
     by_links = not window.has_timetable and has_transit_links(inputs.links)
     transit = window.has_timetable or by_links
     street_modes = ["car", "bike", "walk"] if transit or demand.matrix is None else ["car"]
@@ -55,13 +54,7 @@ def draft_study(inputs: Inputs, window: Window) -> Draft:
     draft.set("", "format", STUDY_FORMAT)
     hours = window.busy_hours if window.transit else 2
     draft_network(draft, inputs, None if matrix_sets_period else hours, len(street_modes) > 1, by_links)
-    if window.has_timetable:
-        draft.set("transit", "source", "project", "The project's timetable")
-        for position, (key, value) in enumerate(window.transit.items()):
-            draft.set("transit", key, value, "" if position else window.reason)
-        draft.assume("transit", "wait_factor", 0.6, "mean wait as a share of the headway")
-    else:
-        draft.set("transit", "source", "links" if by_links else "none", "The project has no timetable")
+    _draft_transit(draft, window, by_links)
     if transit:
         draft.remark("sites", f"The project's layer {database.CANDIDATES_LAYER}. To use a file, set `file`.")
     offered = {*street_modes, "transit", *kinds} if transit else set(street_modes)
@@ -73,6 +66,16 @@ def draft_study(inputs: Inputs, window: Window) -> Draft:
     if _strands_zones(inputs, settings_of(draft), street_modes):
         draft.assume("network", "connectors", True, "stranded zones join the nearest street, in the model only")
     return draft
+
+
+def _draft_transit(draft: Draft, window: Window, by_links: bool) -> None:
+    if window.has_timetable:
+        draft.set("transit", "source", "project", "The project's timetable")
+        for position, (key, value) in enumerate(window.transit.items()):
+            draft.set("transit", key, value, "" if position else window.reason)
+        draft.assume("transit", "wait_factor", 0.6, "mean wait as a share of the headway")
+    else:
+        draft.set("transit", "source", "links" if by_links else "none", "The project has no timetable")
 
 
 def _strands_zones(inputs: Inputs, settings: Settings, layers: list[str]) -> bool:

@@ -58,7 +58,8 @@ def test_the_supernetwork_is_exported_as_the_runs_own_settings_made_it(case, com
 
 
 def test_a_result_whose_save_fails_is_kept_and_the_command_given_puts_it_in_the_project(command, tmp_path, monkeypatch):
-    monkeypatch.setenv("HOME", str(tmp_path))
+    for home in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(home, str(tmp_path))
     build_sample("braess", project := tmp_path / "my braess")
     (project / "results_database.sqlite").write_bytes(b"damaged" * 100)
     message = command("design", project, "--objective", "travel_time", status=2)

@@ -156,7 +156,7 @@ def test_a_newer_format_is_refused_but_listed(folder, saved):
 
 
 def test_a_rescued_run_opens_and_rescues_never_replace_each_other(tmp_path, monkeypatch):
-    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
     kept = {seed: rescue_run(make_run(seed=seed), "a") for seed in (1, 2)}
     for seed, path in kept.items():
         assert path.is_relative_to(tmp_path / "aeq_transfer_rescued")
@@ -164,6 +164,6 @@ def test_a_rescued_run_opens_and_rescues_never_replace_each_other(tmp_path, monk
 
 
 def test_without_a_home_folder_a_run_is_rescued_to_the_temporary_one(tmp_path, monkeypatch):
-    monkeypatch.setenv("HOME", str(tmp_path / "no" / "home"))
+    monkeypatch.setattr(Path, "home", lambda: tmp_path / "no" / "home")
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     assert rescue_run(make_run(), "a").parents[1] == tmp_path

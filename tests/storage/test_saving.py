@@ -155,7 +155,8 @@ def test_odd_paths_work(kind, tmp_path):
     for seed in (1, 2):
         save_run(make_run(seed=seed), folder, "a")
     assert_same_run(load_run(folder, "a"), make_run(seed=2))
-    assert write_candidates(folder, make_run().layers["sites"])
+    if kind == "project":
+        assert write_candidates(folder, make_run().layers["sites"])
     assert list(list_runs(folder).name) == ["a"]
     assert list(tmp_path.iterdir()) == [folder]
 
@@ -169,11 +170,11 @@ def test_unsafe_run_names_are_refused(name):
         check_name(name)
 
 
-def test_candidates_are_written_once_and_never_overwritten(folder):
+def test_candidates_are_written_once_and_never_overwritten(project):
     columns = {"site_id": ["P1", "B1"], "kind": "park_ride", "node_id": pd.array([2**40, None], dtype="Int64")}
     sites = gpd.GeoDataFrame(columns, geometry=[Point(5, 52), Point(5.1, 52)], crs=4326)
-    assert write_candidates(folder, sites)
-    assert not write_candidates(folder, sites.iloc[:1])
-    path = folder / (DATABASE if (folder / DATABASE).exists() else "transfer_candidates.gpkg")
+    assert write_candidates(project, sites)
+    assert not write_candidates(project, sites.iloc[:1])
+    path = project / DATABASE
     assert sql(path, "SELECT site_id, node_id FROM transfer_candidates") == [("P1", 2**40), ("B1", None)]
     assert pyogrio.read_dataframe(path, layer="transfer_candidates").geom_equals(sites.geometry).all()

@@ -12,6 +12,7 @@ from aeq_transfer.cli import main
 from aeq_transfer.errors import InputError, SaveError
 from aeq_transfer.inputs import database
 from aeq_transfer.starter import init, init_study, propose_candidates
+from aeq_transfer.starter.candidates import said_once
 from aeq_transfer.starter.samples import build_sample
 from tests.folders import QUESTION_MARK, unpack_example
 from tests.storage.checks import DATABASE, contents, sql
@@ -68,6 +69,11 @@ def test_candidates_are_of_both_kinds_apart_at_stops_and_beyond_the_budget(coqui
     assert all(pdist(kind.get_coordinates()).min() > 590 for _, kind in sites.groupby("kind"))
     cheapest = sites["fixed_cost"] + sites["unit_cost"] * sites["min_capacity"]
     assert cheapest.max() <= study_file(coquimbo)["design"]["budget"] < cheapest.sum() / 2
+
+
+def test_a_stop_name_that_repeats_itself_is_said_once():
+    names = ["LAMI LAMI", "PRAIA DE BELAS PRAIA DE BELAS", "SAN SANTIAGO", "LAMI LAMI NORTE", ""]
+    assert list(map(said_once, names)) == ["LAMI", "PRAIA DE BELAS", *names[2:]]
 
 
 def test_the_candidates_command_writes_a_file_and_leaves_the_study_alone(coquimbo, tmp_path):

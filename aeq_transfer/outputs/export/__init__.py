@@ -11,7 +11,7 @@ from aeq_transfer.errors import InputError
 from aeq_transfer.files import check_replaceable, move_into_place, replacing
 from aeq_transfer.outputs.export.contents import Contents, contents_of
 from aeq_transfer.outputs.export.gdal import staging, write_layer
-from aeq_transfer.outputs.export.geopackage import writing_geopackage
+from aeq_transfer.outputs.export.geopackage import write_geopackage
 from aeq_transfer.outputs.export.omx import write_omx
 from aeq_transfer.outputs.export.shapefile import for_shapefiles
 from aeq_transfer.outputs.export.spreadsheets import write_csv, write_excel
@@ -35,8 +35,7 @@ def export_run(
     path, extension = Path(path).expanduser(), check_format(path)
     contents = contents_of(run, crs, extra_layers)
     if extension == ".gpkg":
-        with writing_geopackage(contents, path):
-            pass
+        write_geopackage(contents, path)
     elif extension == ".xlsx":
         with replacing(path) as scratch:
             write_excel(contents, scratch)
@@ -44,7 +43,7 @@ def export_run(
         if not run.matrices:
             raise InputError(f"Cannot export to {path}: the run has no matrices.")
         with replacing(path) as scratch:
-            write_omx(run, scratch)
+            write_omx(run.matrices, run.layers["zones"]["zone_id"], scratch)
     else:
         return _write_files(for_shapefiles(contents) if extension == ".shp" else contents, path, extension)
     return [path]

@@ -21,7 +21,12 @@ _STYLES = "layer_styles"
 RUN_TABLE = "transfer_run"
 """The table that a saved run has and an export lacks."""
 # QGIS 3.22's GDAL warns about the later versions, and we use nothing that they add.
-VERSION = {"VERSION": "1.2"}
+_VERSION = {"VERSION": "1.2"}
+
+
+def write_geopackage(contents: Contents, path: Path) -> None:
+    with writing_geopackage(contents, path):
+        pass
 
 
 @contextmanager
@@ -31,7 +36,7 @@ def writing_geopackage(contents: Contents, path: Path) -> Iterator[sqlite3.Conne
         check_ours(path)
         staged = folder / "staged.gpkg"
         for name, table in (contents | _styles(contents)).items():
-            write_layer(table, staged, name, "GPKG", dataset_options=VERSION, layer_options={"DESCRIPTION": _MARK})
+            write_layer(table, staged, name, "GPKG", dataset_options=_VERSION, layer_options={"DESCRIPTION": _MARK})
         with connect(staged) as database:
             yield database
             if not has_table(database, RUN_TABLE):
@@ -57,7 +62,12 @@ def check_ours(path: Path) -> None:
 
 
 def remove_geopackage(path: Path) -> None:
-    for suffix in ("", "-wal", "-shm", "-journal"):
+    path.unlink(missing_ok=True)
+    _remove_journals(path)
+
+
+def _remove_journals(path: Path) -> None:
+    for suffix in ("-wal", "-shm", "-journal"):
         Path(f"{path}{suffix}").unlink(missing_ok=True)
 
 
@@ -78,8 +88,7 @@ def _is_database(path: Path) -> bool:
 def _install(staged: Path, path: Path) -> None:
     if not _is_database(path):
         # SQLite would apply a journal left by a deleted file of this name to the new one.
-        for suffix in ("-wal", "-shm", "-journal"):
-            Path(f"{path}{suffix}").unlink(missing_ok=True)
+        _remove_journals(path)
         move_into_place(staged, path)
         return
 

@@ -1,19 +1,19 @@
-"""A run's matrices as one OMX file, with a core for each and the zone ids as its mapping."""
+"""Matrices as one OMX file, with a core for each and the zone ids as its mapping."""
 
 import io
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 import openmatrix
+from numpy.typing import ArrayLike
 
-from aeq_transfer.schema.run import Run
 
-
-def write_omx(run: Run, path: Path) -> None:
+def write_omx(matrices: Mapping[str, ArrayLike], zone_ids: ArrayLike, path: Path) -> None:
     # HDF5 can crash the process when the disk fills, so it writes to memory and Python writes the file.
     image = io.BytesIO()
     with openmatrix.open_file(image, "w") as file:
-        for name, matrix in run.matrices.items():
+        for name, matrix in matrices.items():
             file[name] = np.asarray(matrix, dtype=np.float64)
-        file.create_mapping("zone_id", run.layers["zones"]["zone_id"].to_numpy(dtype=np.int64))
+        file.create_mapping("zone_id", np.asarray(zone_ids, dtype=np.int64))
     path.write_bytes(image.getbuffer())

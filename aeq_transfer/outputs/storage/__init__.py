@@ -4,8 +4,7 @@ import secrets
 import tempfile
 from contextlib import suppress
 from pathlib import Path
-from types import ModuleType
-from typing import Any
+from typing import Any, Protocol
 
 import pandas as pd
 
@@ -13,7 +12,7 @@ from aeq_transfer.errors import InputError, SaveError, listed
 from aeq_transfer.inputs.database import is_project
 from aeq_transfer.outputs.storage import plain_folder, project
 from aeq_transfer.outputs.storage.candidates import write_candidates
-from aeq_transfer.outputs.storage.manifest import parse, reading
+from aeq_transfer.outputs.storage.manifest import Manifest, parse, reading
 from aeq_transfer.outputs.storage.names import check_name, report_path
 from aeq_transfer.schema.run import Run
 
@@ -31,12 +30,22 @@ __all__ = [
 _LISTED = ("name", "command", "created", "sites", "cost", "new_trips", "travel_time", "seed", "version", "problem")
 
 
+class _Store(Protocol):
+    """What the modules `project` and `plain_folder` both offer."""
+
+    def names(self, folder: Path) -> list[str]: ...
+    def manifest(self, folder: Path, name: str) -> str | None: ...
+    def load(self, folder: Path, name: str, manifest: Manifest) -> Run: ...
+    def save(self, run: Run, folder: Path, name: str, save_id: str) -> Path: ...
+    def delete(self, folder: Path, name: str) -> bool: ...
+
+
 def save_run(run: Run, folder: Path | str, name: str) -> Path:
     """Replaces an earlier run of this name and removes its report. Returns the file that holds the layers."""
     folder, name = Path(folder), check_name(name)
     if not folder.is_dir():
         raise SaveError(f"Cannot save run {name}: the folder {folder} does not exist.")
-    path: Path = _store(folder).save(run, folder, name, secrets.token_hex(6))
+    path = _store(folder).save(run, folder, name, secrets.token_hex(6))
     _remove_report(folder, name)
     return path
 
@@ -50,7 +59,7 @@ def load_run(folder: Path | str, name: str) -> Run:
         started_with = text
         try:
             with reading(label):
-                run: Run = store.load(folder, name, parse(text, label))
+                run = store.load(folder, name, parse(text, label))
         except InputError:
             if (text := store.manifest(folder, name)) == started_with:
                 raise
@@ -93,8 +102,7 @@ def rescue_run(run: Run, name: str) -> Path:
     raise SaveError(f"Run {name} could not be kept in the home, temporary or current folder either. {failures[0]}")
 
 
-def _store(folder: Path) -> ModuleType:
-    """Both modules offer `names`, `manifest`, `load`, `save` and `delete`."""
+def _store(folder: Path) -> _Store:
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give the study's folder.")
     return project if is_project(folder) else plain_folder

@@ -4,31 +4,17 @@ from pathlib import Path
 
 import geopandas as gpd
 
-from aeq_transfer.files import move_into_place
 from aeq_transfer.inputs.database import CANDIDATES_LAYER, PROJECT_DATABASE, has_table
-from aeq_transfer.outputs.export.gdal import staging, write_layer
-from aeq_transfer.outputs.export.geopackage import VERSION
 from aeq_transfer.outputs.storage.spatialite import copy_layer, staged_layers
 from aeq_transfer.outputs.transaction import transaction
 from aeq_transfer.schema.inputs import SITES
 
 
 def write_candidates(folder: Path | str, sites: gpd.GeoDataFrame) -> bool:
-    """Adds `transfer_candidates` to a project, or as a GeoPackage to a plain folder. False if it is already there."""
+    """Adds `transfer_candidates` to a project. False if it is already there."""
     project = Path(folder) / PROJECT_DATABASE
-    if not project.is_file():
-        return _write_geopackage(Path(folder) / f"{CANDIDATES_LAYER}.gpkg", sites)
     with staged_layers({CANDIDATES_LAYER: sites}, project) as staged, transaction(project) as database:
         if has_table(database, CANDIDATES_LAYER):
             return False
         copy_layer(staged, database, CANDIDATES_LAYER, SITES)
-    return True
-
-
-def _write_geopackage(path: Path, sites: gpd.GeoDataFrame) -> bool:
-    if path.exists():
-        return False
-    with staging(path) as folder:
-        write_layer(sites, folder / path.name, CANDIDATES_LAYER, "GPKG", dataset_options=VERSION)
-        move_into_place(folder / path.name, path)
     return True

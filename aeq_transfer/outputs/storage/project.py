@@ -53,7 +53,7 @@ def save(run: Run, folder: Path, name: str, save_id: str) -> Path:
     layers = {f"{PREFIX}{name}_{layer}": table for layer, table in stored_layers(run).items()}
     with staged_layers(layers, path) as staged, writing(matrix_file), scratch_folder(matrix_file.parent) as scratch:
         if run.matrices:
-            write_omx(run, scratch / "staged.omx")
+            write_omx(run.matrices, run.layers["zones"]["zone_id"], scratch / "staged.omx")
         try:
             with transaction(path, results_database=folder / _RESULTS) as database:
                 earlier_files = _remove(database, folder, name)
