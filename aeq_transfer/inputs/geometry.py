@@ -51,7 +51,8 @@ def as_points(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
 
 def lengths(lines: Shapes | gpd.GeoSeries) -> Floats:
     """Metres along each line."""
-    parts, line = shapely.get_parts(np.asarray(lines), return_index=True)
+    # A copy, since shapely 2.1 cannot take the parts of pandas' read-only arrays.
+    parts, line = shapely.get_parts(np.array(lines), return_index=True)
     points, part = shapely.get_coordinates(parts, return_index=True)
     steps = np.array(_EARTH.line_lengths(*points.T.tolist()) if len(points) else []) * (part[:-1] == part[1:])
     return np.bincount(line[part[:-1]], steps, minlength=len(lines)).astype(float)

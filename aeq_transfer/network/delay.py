@@ -70,7 +70,7 @@ class Delay:
     index: Ints
     """Which members these are."""
     scale: Floats
-    """Minutes: free-flow time × alpha for bpr and bpr2, free-flow time for conical and inrets, length × alpha for akcelik."""
+    """Minutes: free-flow time for conical and inrets, that × alpha for bpr and bpr2, length × alpha for akcelik."""
     capacity: Floats
     """Persons in the period."""
     alpha: Floats
@@ -81,9 +81,7 @@ class Delay:
     """Persons' worth of flow that is there whatever the model does."""
 
     @classmethod
-    def power(
-        cls, scale: Floats, capacity: Floats | float, beta: float, background: Floats | float = 0.0
-    ) -> "Delay":
+    def power(cls, scale: Floats, capacity: Floats | float, beta: float, background: Floats | float = 0.0) -> "Delay":
         """`scale * (flow / capacity) ** beta` for the members whose `scale` is positive. Arguments are [members]."""
         index = np.flatnonzero(scale > 0)
         columns = (np.broadcast_to(column, scale.shape)[index] for column in (scale, capacity, 0.0, beta, background))

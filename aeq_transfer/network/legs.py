@@ -111,7 +111,7 @@ class Router(Protocol):
         """Least costs [origins, targets] at `costs` [arcs], and the arc flows if all `trips` take the best way."""
 
     def routes(self, rounds: list[Floats], most: int) -> RouteSet:
-        """At most `most` routes a pair from the best ones at each of `rounds`, arc costs that end nearest equilibrium."""
+        """Up to `most` routes a pair from the best at each of `rounds`, arc costs that end nearest equilibrium."""
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,5 @@ def penalties(layer: str, time: Floats, distance: Floats, tolls: Floats | float,
 
 
 def link_tolls(ways: Directions, settings: Settings) -> Floats:
-    """Money for each vehicle. A blank is no toll."""
-    field = settings.costs.toll if ways.layer == "car" else None
-    tolls = None if field is None else ways.setting("costs.toll", field)
-    return np.zeros(len(ways)) if tolls is None else np.nan_to_num(tolls)
+    """Money for each vehicle."""
+    return ways.amounts("costs.toll", settings.costs.toll if ways.layer == "car" else None)

@@ -26,7 +26,8 @@ def delay_columns(ways: Directions, time: Floats, occupancy: float) -> dict[str,
     scale = values.get("length", time) * (1.0 if vdf in ("conical", "inrets") else alpha)
     persons = occupancy if ways.layer == "car" else 1.0
     columns = {"scale": scale, "capacity": capacity * persons, "alpha": alpha, "beta": beta}
-    columns["background"] = _background(ways) * persons
+    background = ways.amounts("network.background", ways.network.background if ways.layer == "car" else None)
+    columns["background"] = background * persons
     return {name: np.where(delayed, np.nan_to_num(column), 0.0) for name, column in columns.items()}
 
 
@@ -94,10 +95,3 @@ def _check_ranges(ways: Directions, delayed: Bools, alpha: Floats, beta: Floats)
             "with this `alpha` and `beta` the conical function gives a negative time on an empty road. "
             "Use an `alpha` above 1 and `beta` = (2 alpha - 1) / (2 alpha - 2).",
         )
-
-
-def _background(ways: Directions) -> Floats:
-    """Vehicles in the period. A blank is none."""
-    field = ways.network.background if ways.layer == "car" else None
-    vehicles = None if field is None else ways.setting("network.background", field)
-    return np.zeros(len(ways)) if vehicles is None else np.nan_to_num(vehicles)

@@ -104,6 +104,11 @@ class Directions:
         self.notes.fault(f"`{key}` names the field `{value}`, which the links do not have. {remedy}")
         return None
 
+    def amounts(self, key: str, field: str | None) -> Floats:
+        """The field that the optional setting `key` names. A blank, or no field, is 0."""
+        values = None if field is None else self.setting(key, field)
+        return np.zeros(len(self)) if values is None else np.nan_to_num(values)
+
     def _numbers(self, column: str, wanted: Bools) -> Floats:
         cells = self.links[column]
         values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)[self.row]

@@ -38,7 +38,9 @@ class AllRouter(PathRouter):
 
 
 @kernel
-def _loop_free_paths(first: Ints, head: Ints, arc: Ints, place: Ints, source: int, room: int) -> tuple[Ints, Ints, Ints]:
+def _loop_free_paths(
+    first: Ints, head: Ints, arc: Ints, place: Ints, source: int, room: int
+) -> tuple[Ints, Ints, Ints]:
     """A depth-first tree of at most `room` paths: the parent, last arc and last node of each."""
     parent, last_arc, node = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.int32)
     next_edge, visited = np.empty(room, np.int64), np.zeros(place.max() + 1, np.bool_)

@@ -122,7 +122,10 @@ def _sweep_out(
 ) -> Floats:
     reach = np.zeros(np.diff(first_node).max())
     for origin in range(len(first_node) - 1):
-        nodes, routes = slice(first_node[origin], first_node[origin + 1]), slice(first_route[origin], first_route[origin + 1])
+        nodes, routes = (
+            slice(first_node[origin], first_node[origin + 1]),
+            slice(first_route[origin], first_route[origin + 1]),
+        )
         parents, segments, ends, out = parent[nodes], segment[nodes], end[routes], sums[routes]
         for node in range(np.uint64(1), np.uint64(len(parents))):
             reach[node] = reach[parents[node]] + values[segments[node]]
@@ -137,7 +140,10 @@ def _sweep_back(
 ) -> Floats:
     through = np.zeros(np.diff(first_node).max())
     for origin in range(len(first_node) - 1):
-        nodes, routes = slice(first_node[origin], first_node[origin + 1]), slice(first_route[origin], first_route[origin + 1])
+        nodes, routes = (
+            slice(first_node[origin], first_node[origin + 1]),
+            slice(first_route[origin], first_route[origin + 1]),
+        )
         parents, segments, ends, loads = parent[nodes], segment[nodes], end[routes], flows[routes]
         through[: len(parents)] = 0
         for route in range(len(ends)):

@@ -81,7 +81,7 @@ def map_layers(run: Run) -> MapLayers | None:
 
 def strokes(lines: gpd.GeoSeries) -> NDArray[np.float32]:
     """All the lines as one [point, xy] array, with a row of NaN where the pen lifts."""
-    points, part = shapely.get_coordinates(shapely.get_parts(lines.to_numpy()), return_index=True)
+    points, part = shapely.get_coordinates(shapely.get_parts(np.array(lines)), return_index=True)
     return np.insert(points, np.flatnonzero(np.diff(part)) + 1, np.nan, axis=0).astype(np.float32)
 
 

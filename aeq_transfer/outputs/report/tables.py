@@ -10,6 +10,7 @@ from aeq_transfer.schema.modes import LABELS, MODES
 from aeq_transfer.schema.run import Run
 
 _MOST_LINES = 8
+_RESIZED = ("expanded", "reduced")
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def site_table(run: Run, sites: pd.DataFrame) -> Table | None:
     rows = list(sites.itertuples())
     names = [site.label if site.label == site.site_id else f"{site.label} ({site.site_id})" for site in rows]
     works = [
-        heading(site.status) + (f" from {number(site.existing_capacity, 0)}" * (site.status in ("expanded", "reduced")))
+        heading(site.status) + (f" from {number(site.existing_capacity, 0)}" if site.status in _RESIZED else "")
         for site in rows
     ]
     columns = [
