@@ -95,4 +95,4 @@ class Run:
     matrices: dict[str, NDArray[np.float64]]
     """[origin, destination] in the order of the zones layer: persons by mode, and the legs of Park-and-Ride trips."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """Analyses, where computed: `search`, `frontier`, `paradox`, `limits`, `appraisal`, `stress`."""
+    """Analyses, where computed, such as `frontier` and `appraisal`. docs/results.md lists them."""
