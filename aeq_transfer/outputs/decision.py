@@ -128,7 +128,7 @@ def _use(run: Run, sites: pd.DataFrame) -> str:
         filling = f", {'all' if full == len(in_use) else full} of which fill{'s' * (full == 1)} up" if full else ""
     start, end = (run.record["settings"]["transit"][key] for key in ("start", "end"))
     when = f"Between {start} and {end}" if start and end else "In the period modelled"
-    return f"{when}, {people} would change to transit at {where}{filling}."
+    return f"{when}, {people} would use {where}{filling}."
 
 
 def _effect(run: Run) -> str:

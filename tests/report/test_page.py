@@ -38,7 +38,7 @@ def test_it_opens_with_what_to_build_what_it_costs_and_what_changes(text):
     for phrase in [
         "Build 1 Park-and-Ride site and 1 Bike-and-Ride site, and expand 1 Park-and-Ride site",
         "adds 450 car spaces and 150 bike spaces, and costs 2,745,000 of a budget of 3,000,000",
-        "570 people",
+        "570 people would use the 3 open sites",
         "460 more trips using transit, and 390 fewer trips made all the way by car",
         "New trips · the goal +40 trips",
         "+5.06 points from 28.43% to 33.48%",
@@ -48,6 +48,8 @@ def test_it_opens_with_what_to_build_what_it_costs_and_what_changes(text):
         "gravity model",
     ]:
         assert phrase in opening
+    warnings = [note.text for note in make_run().notes if note.kind == "warning"]
+    assert warnings and all(warning in opening for warning in warnings)
 
 
 def test_its_tables_hold_the_runs_figures(text):
