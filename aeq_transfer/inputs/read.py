@@ -143,7 +143,8 @@ class _Reader:
             return None
         if self.is_project and (has_candidates or layer):
             return from_project(self.base, layer or database.CANDIDATES_LAYER, SITES)
-        self.notes.warn("The study has no candidate sites. Set sites.file, or run `aeq-transfer init` to propose some.")
+        propose = ", or run `aeq-transfer init` to propose some" if self.is_project else ""
+        self.notes.warn(f"The study has no candidate sites. Set sites.file{propose}.")
         return None
 
     def demand(self, zones: pd.Index | None) -> Trips:

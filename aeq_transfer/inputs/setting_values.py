@@ -68,6 +68,9 @@ def tidy(value: Any, faults: list[str], annotation: Any = Settings, place: Place
             return {n: tidy(v, faults, types[1], (*place, n)) for n, v in zip(names, value.values(), strict=True)}
     if value is not None and (item := next((get_args(one) for one in options if get_origin(one) is list), None)):
         items = value if isinstance(value, list | tuple) else [value]
+        # Named choices hold no commas, unlike the names of files.
+        if isinstance(value, str) and get_origin(item[0]) is Literal:
+            items = value.split(",")
         return [tidy(one, faults, item[0], place) for one in items]
     return _tidy_value(value, faults, options, place)
 

@@ -11,7 +11,7 @@ from aeq_transfer.errors import InputError
 from aeq_transfer.files import replacing
 from aeq_transfer.inputs import database
 from aeq_transfer.inputs.read import read_study
-from aeq_transfer.inputs.study_file import read_settings
+from aeq_transfer.inputs.study_file import PLAIN_STUDY, read_settings
 from aeq_transfer.notes import Notes
 from aeq_transfer.outputs.storage import write_candidates
 from aeq_transfer.settings import STUDY_FILE, Settings
@@ -127,7 +127,7 @@ def _require_project(folder: Path) -> None:
     if not database.is_project(folder):
         raise InputError(
             f"{folder} is not an AequilibraE project: it has no {database.PROJECT_DATABASE}. Give a project's folder. "
-            f"For a study of plain files, copy the {STUDY_FILE} of `aeq-transfer demo town --into town`."
+            f"{PLAIN_STUDY}"
         )
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from aeq_transfer import Study
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.checks import check_budget
 from aeq_transfer.inputs.read import read_study
@@ -110,6 +111,14 @@ def test_placeholder_rows_are_reported_as_synthetic(town):
     read(town, notes=(notes := Notes()))
     [note] = notes.of_kind("synthetic")
     assert "3 of the 4 sites" in note
+
+
+def test_the_study_file_that_the_manual_offers_for_a_plain_folder_designs_the_town(town):
+    page = (TOWN.parents[2] / "docs" / "inputs.md").read_text(encoding="utf-8")
+    (town / "transfer.toml").unlink()
+    assert "is not a study" in (message := faults(town)[0]) and "'A plain folder' in docs/inputs.md" in message
+    (town / "transfer.toml").write_text(page.split("## A plain folder")[1].split("```")[1].removeprefix("toml"))
+    assert Study.open(town).design().summary["user_benefit"] > 0
 
 
 def test_a_drop_off_needs_no_capacities(town):

@@ -142,3 +142,8 @@ def test_an_override_is_toml_or_what_a_shell_leaves_of_it(text, value):
 def test_a_malformed_override_is_refused(text):
     with pytest.raises(InputError, match="--set"):
         parse_override(text)
+
+
+def test_a_list_of_named_choices_may_be_typed_with_only_commas():
+    settings = parse_settings(dict(map(parse_override, ["choice.modes=car, P+R", "transit.feeds=a,b.zip"])), "Test")
+    assert (settings.choice.modes, settings.transit.feeds) == (["car", "park_ride"], ["a,b.zip"])

@@ -38,6 +38,12 @@ def test_runs_are_listed_and_deleted(folder, command):
     assert "Its runs are: b." in message
 
 
+def test_an_export_into_a_file_is_refused_before_anything_is_solved(case, command):
+    town = case("town")
+    assert "links.csv is a file" in command("evaluate", town, "--export", town / "links.csv" / "a.gpkg", status=2)
+    assert json.loads(command("runs", town, "--json")) == []
+
+
 def test_a_damaged_run_is_listed_beside_the_others(tmp_path, command):
     save_run(make_run(), tmp_path, "a")
     (tmp_path / "transfer_b.gpkg").write_bytes((tmp_path / "transfer_a.gpkg").read_bytes()[:9000])

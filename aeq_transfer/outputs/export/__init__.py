@@ -8,7 +8,7 @@ import geopandas as gpd
 import pandas as pd
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.files import check_replaceable, move_into_place, replacing
+from aeq_transfer.files import check_replaceable, move_into_place, replacing, writing
 from aeq_transfer.outputs.export.contents import Contents, contents_of
 from aeq_transfer.outputs.export.gdal import staging, write_layer
 from aeq_transfer.outputs.export.geopackage import write_geopackage
@@ -25,6 +25,10 @@ def check_format(path: Path | str) -> str:
     """The extension of `path`, if it can be exported. Worth asking before a long search."""
     if (extension := Path(path).suffix.lower()) not in FORMATS:
         raise InputError(f"Cannot export to {path}: end the file's name with one of {', '.join(FORMATS)}.")
+    with writing(Path(path)):
+        file = next(filter(Path.is_file, Path(path).expanduser().parents), None)
+    if file:
+        raise InputError(f"Cannot export to {path}: {file} is a file, not a folder. Choose another place.")
     return extension
 
 
