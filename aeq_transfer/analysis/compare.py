@@ -71,10 +71,14 @@ def _differences(values: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
     """For each key on which the runs disagree, who has what."""
     first, *others = values.values()
     return {
-        key: ", ".join(f"{own.get(key, 'not set')} in {name}" for name, own in values.items())
+        key: ", ".join(f"{_shown(own.get(key, 'not set'))} in {name}" for name, own in values.items())
         for key in sorted({key for own in values.values() for key in own})
         if any(other.get(key) != first.get(key) for other in others)
     }
+
+
+def _shown(value: Any) -> str:
+    return f"{value:,.10g}" if isinstance(value, float) else str(value)
 
 
 def _warnings(runs: Mapping[str, Run]) -> Iterator[str]:

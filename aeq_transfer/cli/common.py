@@ -42,6 +42,8 @@ def capacities(options: list[str] | None) -> dict[str, float]:
     spaces = {}
     for option in options or []:
         site, _, size = option.rpartition("=")
+        if site.strip() in spaces:
+            raise InputError(f"--capacity gives site {site.strip()} twice. Keep one.")
         try:
             spaces[site.strip()] = float(size)
         except ValueError:

@@ -32,7 +32,7 @@ def build_demand(inputs: Inputs, settings: Settings, modes: tuple[str, ...], min
     room = (options.factor or 1) * _destination_room(zones, total.sum(0), bool(headroom.any()), notes)
     attraction = _attraction(zones, options.attraction, notes) if headroom.any() else np.ones(len(zones))
     if within := options.factor * np.trace(total):
-        notes.warn(f"{within:,.1f} trips start and end in one zone. They use no link, and are left out of every total.")
+        notes.warn(f"{within:,.1f} trips start and end in one zone. They use no link, and are left out of the results.")
     existing = {mode: options.factor * trips * (1 - np.eye(len(zones))) for mode, trips in existing.items()}
     with np.errstate(divide="ignore"):
         log_attraction = np.log(attraction * (room > 0) / (attraction.sum() or 1))

@@ -31,7 +31,7 @@ def test_compare_lines_up_sizes_totals_and_appraisals():
 def test_compare_names_each_setting_that_differs_and_says_if_no_build_moved():
     changes = {"a": {}, "b": {"design.budget": 5}, "c": {"choice.constants": {"bike": 2}}}
     runs = {name: evaluate(corridor(settings))._run for name, settings in changes.items()}
-    assert compare({name: runs[name] for name in "ab"})[1] == ["design.budget differs: not set in a, 5.0 in b."]
+    assert compare({name: runs[name] for name in "ab"})[1] == ["design.budget differs: not set in a, 5 in b."]
     setting, baseline = compare({name: runs[name] for name in "ac"})[1]
     assert setting == "choice.constants.bike differs: not set in a, 2.0 in c."
     assert baseline.startswith("No-build in c is not that of a")

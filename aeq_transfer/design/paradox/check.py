@@ -100,7 +100,7 @@ def _suspects(evaluator: Evaluator, design: Outcome) -> tuple[dict[int, list[str
                 continue
             if direct[site] < SIDE_EFFECT * total[site]:
                 found.append((-weight[site], site, measure))
-            else:
+            elif design.equilibrium.use[site] + sites.occupied[site] > (1 - NEAR) * design.equilibrium.capacity[site]:
                 side_effects.setdefault(measure, []).append(sites.ids[site])
     paradoxes: dict[int, list[str]] = {}
     for _, site, measure in sorted(found):
