@@ -32,8 +32,8 @@ def connect_zones(streets: Streets, zone_ids: Ints, settings: Settings, notes: N
     )
     if (far := joined & (metres > _FAR)).any():
         notes.warn(
-            f"Zones {listed(zone_ids[far])} lie more than {_FAR / 1000:g} km from the streets, so "
-            "their connectors are rough guesses. Extend the network if their trips matter."
+            f"Connectors are rough guesses for zones more than {_FAR / 1000:g} km from the streets "
+            f"({listed(zone_ids[far])}). Extend the network if their trips matter."
         )
     return streets.with_arcs(arc_table(streets.layer, tail, head, time=time, distance=distance, penalty=penalty))
 

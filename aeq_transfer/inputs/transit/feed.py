@@ -97,7 +97,9 @@ class Feed:
             if needed:
                 raise InputError(f"{where} is missing or empty, and a feed needs it. Download the feed again.")
             return FeedTable(where, pd.DataFrame(columns=columns, dtype=str))
-        cells = _cells(text, required.split(), columns, where).reindex(columns=columns, fill_value="")
+        cells = _cells(text, required.split(), columns, where)
+        # Not `reindex` with a `fill_value`, which fails in pandas 3.0.0 if several columns of text are absent.
+        cells = cells.assign(**{column: "" for column in columns if column not in cells})[columns]
         return FeedTable(where, cells[(cells != "").any(axis=1)].drop_duplicates())
 
     def _names(self) -> list[str]:

@@ -50,8 +50,9 @@ def _staircase(x: _Series, y: _Series, steps: Literal["before", "after"]) -> fig
     chart = figure(height=260, sizing_mode="stretch_width", tools="", toolbar_location=None, outline_line_color=None)
     chart.step("x", "y", source=source, mode=steps, color=palette.BLUE, line_width=2)
     dots = chart.scatter("x", "y", source=source, size=7 if len(order) <= 40 else 3, color=palette.BLUE)
-    # An unseen point at the origin keeps zero on both axes, so that a small gain is not drawn as a steep one.
-    chart.scatter([0], [0], alpha=0)
+    if steps == "after":
+        # An unseen point at the origin keeps a small gain from looking steep. It would squeeze a front into a corner.
+        chart.scatter([0], [0], alpha=0)
     chart.add_tools(HoverTool(renderers=[dots], tooltips=[(x.label, "@x_text"), (y.label, "@y_text")], limit=1))
     chart.xaxis.axis_label, chart.yaxis.axis_label = x.label, y.label
     for axis in chart.axis:
