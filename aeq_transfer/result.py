@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from aeq_transfer.errors import SaveError
 from aeq_transfer.outputs.export import export_run
 from aeq_transfer.outputs.storage import rescue_run, save_run
-from aeq_transfer.outputs.text import summary_text
+from aeq_transfer.outputs.terminal.summary import summary_text
 from aeq_transfer.schema.run import Run
 
 if TYPE_CHECKING:

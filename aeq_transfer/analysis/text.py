@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from aeq_transfer.analysis.appraisal.table import LEFT_OUT
-from aeq_transfer.outputs.text import columns
-from aeq_transfer.outputs.wording import MEASURES
+from aeq_transfer.outputs.terminal.columns import columns
+from aeq_transfer.outputs.view.wording import MEASURES
 from aeq_transfer.schema.modes import LABELS, OBJECTIVES
 from aeq_transfer.schema.run import Run
 

@@ -23,7 +23,7 @@ def runs(
     """List the saved runs, oldest first."""
     from aeq_transfer.inputs.read import study_folder
     from aeq_transfer.outputs.storage import list_runs
-    from aeq_transfer.outputs.text import columns
+    from aeq_transfer.outputs.terminal.columns import columns
 
     saved = list_runs(study_folder(study))
     warn(problem for problem in saved["problem"] if problem)

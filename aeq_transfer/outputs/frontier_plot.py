@@ -10,9 +10,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.files import replacing
-from aeq_transfer.outputs import palette
 from aeq_transfer.outputs.frontier_text import gains
-from aeq_transfer.outputs.wording import number
+from aeq_transfer.outputs.view import palette
+from aeq_transfer.outputs.view.wording import number
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
 

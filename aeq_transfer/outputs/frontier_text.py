@@ -2,8 +2,8 @@
 
 import textwrap
 
-from aeq_transfer.outputs.text import columns
-from aeq_transfer.outputs.wording import measure, number
+from aeq_transfer.outputs.terminal.columns import columns
+from aeq_transfer.outputs.view.wording import measure, number
 from aeq_transfer.schema.modes import LABELS, MINIMISED
 from aeq_transfer.schema.run import Run
 

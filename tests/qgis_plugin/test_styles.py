@@ -7,9 +7,9 @@ import pytest
 from matplotlib.colors import to_rgb
 from PIL import Image
 
-from aeq_transfer.outputs import palette
 from aeq_transfer.outputs.export import export_run
 from aeq_transfer.outputs.storage import save_run
+from aeq_transfer.outputs.view import palette
 from tests.folders import QUESTION_MARK
 from tests.runs import make_run
 

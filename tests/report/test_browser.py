@@ -17,8 +17,8 @@ from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.wait import WebDriverWait
 
-from aeq_transfer.outputs import palette
 from aeq_transfer.outputs.report import write_report
+from aeq_transfer.outputs.view import palette
 from tests.programs import require
 from tests.report.variants import HOSTILE_NAME, today
 from tests.runs import make_run

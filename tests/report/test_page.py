@@ -12,11 +12,11 @@ from typer.testing import CliRunner
 from aeq_transfer.cli.report import register
 from aeq_transfer.errors import InputError
 from aeq_transfer.notes import Note
-from aeq_transfer.outputs import wording
 from aeq_transfer.outputs.report import summary_html, write_report
 from aeq_transfer.outputs.report.charts import charts
 from aeq_transfer.outputs.report.page import report_html
 from aeq_transfer.outputs.storage import save_run
+from aeq_transfer.outputs.view import wording
 from aeq_transfer.schema.modes import OBJECTIVES
 from tests.report.variants import HOSTILE_NAME, today
 from tests.runs import make_run

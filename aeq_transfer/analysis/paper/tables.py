@@ -3,7 +3,7 @@
 import pandas as pd
 
 from aeq_transfer.analysis.paper.experiments import Experiments
-from aeq_transfer.outputs.text import columns
+from aeq_transfer.outputs.terminal.columns import columns
 
 Table = list[tuple[str, ...]]
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from aeq_transfer.analysis.sweeps.grid import Sweep
-from aeq_transfer.outputs import palette
+from aeq_transfer.outputs.view import palette
 
 TITLES = {
     "new_trips": "New trips",

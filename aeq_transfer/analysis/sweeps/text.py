@@ -6,8 +6,8 @@ from aeq_transfer.analysis.sweeps.grid import Sweep
 from aeq_transfer.analysis.sweeps.plot import TITLES
 from aeq_transfer.design.paradox import Findings
 from aeq_transfer.design.paradox.measures import MEASURES, VERBS
-from aeq_transfer.outputs.text import columns
-from aeq_transfer.outputs.wording import number
+from aeq_transfer.outputs.terminal.columns import columns
+from aeq_transfer.outputs.view.wording import number
 
 _UNITS = {"travel_time": "person-min", "car_distance": "vehicle-km", "park_ride_share": "points"}
 

@@ -13,10 +13,10 @@ from matplotlib.patheffects import withStroke
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.outputs import palette
-from aeq_transfer.outputs.decision import headline, study_name
-from aeq_transfer.outputs.map_layers import MapLayers, map_layers, strokes
-from aeq_transfer.outputs.wording import counted, number, percent
+from aeq_transfer.outputs.view import palette
+from aeq_transfer.outputs.view.decision import headline, study_name
+from aeq_transfer.outputs.view.map_layers import MapLayers, map_layers, strokes
+from aeq_transfer.outputs.view.wording import counted, number, percent
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
 

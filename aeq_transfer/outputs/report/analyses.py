@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from aeq_transfer.outputs.report.tables import Column, Table
-from aeq_transfer.outputs.wording import BLANK, MEASURES, counted, heading, measure, number, signed
+from aeq_transfer.outputs.view.wording import BLANK, MEASURES, counted, heading, measure, number, signed
 from aeq_transfer.schema.modes import LABELS, MINIMISED, OBJECTIVES
 from aeq_transfer.schema.run import Run
 

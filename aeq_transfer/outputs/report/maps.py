@@ -10,10 +10,10 @@ from bokeh.models import ColumnDataSource, DataRange1d, HoverTool, WheelZoomTool
 from bokeh.models.annotations.legends import ScaleBar
 from bokeh.plotting import figure
 
-from aeq_transfer.outputs import palette
-from aeq_transfer.outputs.map_layers import MapLayers, strokes
 from aeq_transfer.outputs.report.charts import FONT
-from aeq_transfer.outputs.wording import heading, number, percent, signed
+from aeq_transfer.outputs.view import palette
+from aeq_transfer.outputs.view.map_layers import MapLayers, strokes
+from aeq_transfer.outputs.view.wording import heading, number, percent, signed
 from aeq_transfer.schema.modes import LABELS
 
 _PAGE_WIDTH = 880

@@ -6,11 +6,11 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from aeq_transfer.outputs import decision, palette, wording
-from aeq_transfer.outputs.map_layers import map_layers
 from aeq_transfer.outputs.report import analyses, tables
 from aeq_transfer.outputs.report.settings_list import settings_list
-from aeq_transfer.outputs.site_list import site_list
+from aeq_transfer.outputs.view import decision, palette, wording
+from aeq_transfer.outputs.view.map_layers import map_layers
+from aeq_transfer.outputs.view.site_list import site_list
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
 

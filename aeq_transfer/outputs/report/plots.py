@@ -7,9 +7,9 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 from markupsafe import Markup
 
-from aeq_transfer.outputs.map_layers import MapLayers
 from aeq_transfer.outputs.report.charts import charts
 from aeq_transfer.outputs.report.maps import maps
+from aeq_transfer.outputs.view.map_layers import MapLayers
 from aeq_transfer.schema.run import Run
 
 

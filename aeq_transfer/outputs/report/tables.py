@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from aeq_transfer.outputs.decision import is_design, no_build, objective
-from aeq_transfer.outputs.wording import BLANK, heading, measure, number, percent, signed
+from aeq_transfer.outputs.view.decision import is_design, no_build, objective
+from aeq_transfer.outputs.view.wording import BLANK, heading, measure, number, percent, signed
 from aeq_transfer.schema.modes import LABELS, MODES
 from aeq_transfer.schema.run import Run
 

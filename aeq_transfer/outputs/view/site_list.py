@@ -3,7 +3,7 @@
 import geopandas as gpd
 import numpy as np
 
-from aeq_transfer.outputs.wording import BLANK, number
+from aeq_transfer.outputs.view.wording import BLANK, number
 from aeq_transfer.schema.modes import SITE_KINDS
 from aeq_transfer.schema.run import Run
 

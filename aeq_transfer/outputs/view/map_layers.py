@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from aeq_transfer.outputs import palette
-from aeq_transfer.outputs.site_list import site_list
+from aeq_transfer.outputs.view import palette
+from aeq_transfer.outputs.view.site_list import site_list
 from aeq_transfer.schema.run import Run
 
 _MAIN_ROADS = "motorway|trunk|primary|secondary"

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from aeq_transfer.outputs.site_list import CHANGED, site_list
-from aeq_transfer.outputs.wording import counted, heading, joined, measure, number, percent, signed
+from aeq_transfer.outputs.view.site_list import CHANGED, site_list
+from aeq_transfer.outputs.view.wording import counted, heading, joined, measure, number, percent, signed
 from aeq_transfer.schema.modes import LABELS, SITE_KINDS, TRANSIT_MODES
 from aeq_transfer.schema.run import Run
 

@@ -1,19 +1,10 @@
 """A run's summary as plain text, for the terminal."""
 
-from collections.abc import Sequence
-
+from aeq_transfer.outputs.terminal.columns import columns
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
 
 MOST_LIMITS = 8
-
-
-def columns(rows: Sequence[Sequence[str]], left: int = 1) -> str:
-    """Rows of cells, aligned to the right but for the first `left` columns."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    pads = [str.ljust if number < left else str.rjust for number in range(len(widths))]
-    lines = ("  ".join(pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)) for row in rows)
-    return "\n".join(line.rstrip() for line in lines)
 
 
 def _sites(run: Run) -> str:
