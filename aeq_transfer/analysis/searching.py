@@ -21,7 +21,7 @@ from aeq_transfer.design.options import Options
 from aeq_transfer.design.search import Search
 from aeq_transfer.design.space import Space
 from aeq_transfer.design.tasks import OutOfTime, Tasks
-from aeq_transfer.design.traps import refuse_traps, useful_sites
+from aeq_transfer.design.traps import refuse_traps, useful_sites, warn_of_a_budget_that_buys_nothing
 from aeq_transfer.design.trial import Goal, Judge
 from aeq_transfer.design.workers import Workers
 from aeq_transfer.errors import InputError, SaveError
@@ -54,7 +54,9 @@ class Session(ExitStack):
         super().__init__()
         refuse_traps(study, settings, objectives)
         self.settings, self.options, self.notes = settings, options, Notes()
-        self.space = Space.of(study.inputs.sites, settings.design, useful_sites(study, self.notes))
+        useful = useful_sites(study, self.notes)
+        warn_of_a_budget_that_buys_nothing(study.inputs.sites, settings.design, useful, self.notes)
+        self.space = Space.of(study.inputs.sites, settings.design, useful)
         self.designs = _count(self.space) if options.exhaustive else 0
         self.path = None if options.checkpoint is None else Path(options.checkpoint)
         arcs = [leg.arcs for leg in study.network.legs.values()]
@@ -166,5 +168,5 @@ def _connect(address: str) -> Any:
     try:
         from aeq_transfer.design.cluster import connect
     except ImportError as error:
-        raise InputError('A scheduler needs Dask. Install it: pip install "aeq-transfer[dask]"') from error
+        raise InputError('A scheduler needs the `dask` extra. Install it: pip install "dask[distributed]"') from error
     return connect(address)

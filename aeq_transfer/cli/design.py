@@ -13,9 +13,19 @@ from aeq_transfer.errors import InputError
 if TYPE_CHECKING:
     from aeq_transfer.result import Result
 
-Budget = Annotated[float | None, typer.Option(metavar="MONEY", help="In place of design.budget.")]
+
+def _money(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text} is not a plain number. Write it like 5000000 or 5e6.") from None
+
+
+Budget = Annotated[float | None, typer.Option(metavar="MONEY", parser=_money, help="In place of design.budget.")]
 Objective = Annotated[str | None, typer.Option(metavar="NAME", help="In place of design.objective.")]
-Budgets = Annotated[list[float] | None, typer.Option("--budget", metavar="MONEY", help="Repeat for each budget.")]
+Budgets = Annotated[
+    list[float] | None, typer.Option("--budget", metavar="MONEY", parser=_money, help="Repeat for each budget.")
+]
 Objectives = Annotated[
     list[str] | None, typer.Option("--objective", metavar="NAME", help="Give two for the front between them.")
 ]
@@ -52,11 +62,12 @@ def design(
 ) -> None:
     """Choose the sites to build, and their sizes, within the budget. Ctrl-C keeps the best so far."""
     common.check_outputs(name, no_save, export)
-    opened = common.open_study(study, overrides)
+    asked = [
+        f"design.{key}={value}" for key, value in (("budget", budget), ("objective", objective)) if value is not None
+    ]
+    opened = common.open_study(study, [*(overrides or []), *asked])
     checkpoint = _checkpoint(opened._saved_in(), name, no_save, resume)
     result = opened.design(
-        budget=budget,
-        objective=objective,
         seed=seed,
         time_limit=time_limit,
         exhaustive=exhaustive,
@@ -87,8 +98,9 @@ def frontier(
     as_json: common.AsJson = False,
 ) -> None:
     """Find the best design at each budget, or the front between two objectives."""
-    from aeq_transfer.outputs.frontier_plot import check_picture, write_frontier_plot
+    from aeq_transfer.outputs.frontier_plot import write_frontier_plot
     from aeq_transfer.outputs.frontier_text import frontier_text
+    from aeq_transfer.outputs.pictures import check_picture
 
     common.check_outputs(name, no_save, export)
     if plot is not None:

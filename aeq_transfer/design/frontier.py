@@ -88,9 +88,9 @@ def frontier_table(points: list[Point], ledger: Ledger, sites: pd.DataFrame) -> 
 
 
 def choices_table(points: list[Point], space: Space, sites: pd.DataFrame) -> pd.DataFrame:
-    """How often each site is open, and at what sizes. The most often chosen come first."""
-    capacity = pd.DataFrame(space.capacity(np.array([trial.key for _, trial in points])))
-    sizes = capacity.where(capacity > 0)
+    """How often each site is built, enlarged or spared from closure, and at what sizes. Most often comes first."""
+    levels = np.array([trial.key for _, trial in points])
+    sizes = pd.DataFrame(space.capacity(levels)).where(levels > np.minimum(space.lowest, space.kept))
     table = sites[["site_id", "name", "kind"]].reset_index(drop=True)
     table = table.assign(times_chosen=sizes.count(), smallest=sizes.min(), largest=sizes.max())
     chosen = table[table["times_chosen"] > 0]

@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 
 from aeq_transfer.arrays import Bools
+from aeq_transfer.design.space import Space
 from aeq_transfer.equilibrium.route_choice import FixedLeg
 from aeq_transfer.errors import listed
 from aeq_transfer.inputs.checks import check_budget
@@ -12,6 +14,7 @@ from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Outline
 from aeq_transfer.schema.modes import ACCESS_LAYER
 from aeq_transfer.settings import Settings
+from aeq_transfer.settings.design import Design
 
 _OTHER_OBJECTIVES = "set design.objective to travel_time, transit_share, car_distance or user_benefit"
 
@@ -21,8 +24,8 @@ def refuse_traps(study: Outline, settings: Settings, objectives: Iterable[str]) 
     check_budget(study.inputs.sites, settings, notes)
     if study.inputs.sites.empty:
         notes.fault(
-            "There are no candidate sites to choose from. Add a [sites] table to transfer.toml with a file or layer "
-            "of them, or let `aeq-transfer init` propose some."
+            "There are no candidate sites to choose from. List some in the file or layer that [sites] names in "
+            "transfer.toml. In an AequilibraE project, `aeq-transfer candidates` proposes some."
         )
     elif "new_trips" in objectives:
         _check_new_trips_can_differ(study, settings, notes)
@@ -64,6 +67,16 @@ def _check_planned_growth_is_limited(study: Outline, settings: Settings, notes: 
         notes.fault(
             "With planned growth and no design.max_load, only the sites' capacities hold growth back. Building nothing "
             "removes that limit, and would win. Set design.max_load, such as 1.0, or mark the sites `required`."
+        )
+
+
+def warn_of_a_budget_that_buys_nothing(sites: pd.DataFrame, options: Design, useful: Bools, notes: Notes) -> None:
+    space = Space.of(sites, options.model_copy(update={"budget": None}), useful)
+    costs = np.where(space.highest > space.kept, space.costs(space.kept + 1), np.inf)
+    if options.budget is not None and options.budget < costs.min() < np.inf:
+        notes.warn(
+            f"A budget of {options.budget:,.10g} builds nothing: the cheapest addition, at site "
+            f"{sites['site_id'].iloc[costs.argmin()]}, costs {costs.min():,.10g}. Raise design.budget."
         )
 
 

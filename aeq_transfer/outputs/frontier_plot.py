@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.files import replacing
 from aeq_transfer.outputs.frontier_text import gains
+from aeq_transfer.outputs.pictures import save_figure
 from aeq_transfer.outputs.view import palette
 from aeq_transfer.outputs.view.wording import number
 from aeq_transfer.schema.modes import LABELS
@@ -18,12 +18,6 @@ from aeq_transfer.schema.run import Run
 
 _MOST_SITES = 24
 _SHAPE: dict[str, Any] = {"figsize": (11, 4.8), "layout": "constrained"}
-_FORMATS = ("png", "svg", "pdf")
-
-
-def check_picture(path: Path) -> None:
-    if path.suffix[1:].lower() not in _FORMATS:
-        raise InputError(f"Cannot draw to {path}. End its name with .png, .svg or .pdf.")
 
 
 def plot_frontier(run: Run, ax: Axes | None = None) -> Axes:
@@ -36,8 +30,7 @@ def plot_frontier(run: Run, ax: Axes | None = None) -> Axes:
 def write_frontier_plot(run: Run, path: Path) -> None:
     figure = Figure(**_SHAPE)
     _panels(run, figure)
-    with replacing(path) as scratch:
-        figure.savefig(scratch, dpi=150)
+    save_figure(figure, path)
 
 
 def _panels(run: Run, figure: Figure) -> Axes:

@@ -90,6 +90,7 @@ def test_with_no_budget_no_space_is_built_to_stand_empty(case):
 def test_a_budget_of_zero_builds_nothing():
     result = town().design(budget=0)
     assert (sizes(result), result.summary["cost"], gain(result.summary, "new_trips")) == ({}, 0, 0)
+    assert any("north_bike, costs 425,000" in warning for warning in result.warnings)
 
 
 def test_sites_of_one_space_are_all_built_and_full(case):

@@ -8,7 +8,7 @@ import aeq_transfer as at
 from aeq_transfer.cli import main
 from aeq_transfer.design.trial import Judge
 from tests.conftest import CASES
-from tests.search.studies import every_summary, gain, sizes, town
+from tests.search.studies import edited, every_summary, gain, sizes, town
 
 LOTS, RACKS = [0, 100, 300, 500], [0, 150, 600]
 
@@ -55,6 +55,12 @@ def test_the_front_between_two_objectives_is_the_designs_that_none_beats_on_both
     assert result.tables["frontier"]["gain"].tolist() == pytest.approx([first for first, _ in front], abs=0.01)
     drawn = result.plot_frontier().lines[0]
     assert drawn.get_ydata() == pytest.approx([minutes / 60 for _, minutes in front], rel=1e-3)
+
+
+def test_a_site_that_is_merely_there_does_not_count_as_chosen(case):
+    study = at.Study.open(edited(case("town"), existing_capacity=[0, 100, 0, 0]))
+    choices = study.frontier(budgets=[5e5, 1e6]).tables["site_choices"]
+    assert set(choices["site_id"]) == {"north_bike", "south_bike"}
 
 
 def test_default_budgets_rise_evenly_from_the_cost_of_the_required_sites():

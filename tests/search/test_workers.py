@@ -163,5 +163,5 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
 
 def test_without_dask_a_scheduler_asks_for_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "aeq_transfer.design.cluster", None)
-    with pytest.raises(at.InputError, match=r"aeq-transfer\[dask\]"):
+    with pytest.raises(at.InputError, match=r"`dask` extra"):
         town().design(scheduler="unused")
