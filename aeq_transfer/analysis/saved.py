@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from aeq_transfer.analysis.appraisal.table import appraise
-from aeq_transfer.analysis.compare import same_totals
+from aeq_transfer.analysis.compare import dotted, same_totals
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.locations import main_project
 from aeq_transfer.inputs.spelling import plain_name
@@ -50,6 +50,18 @@ def capacities_of_run(run: Run) -> dict[str, float]:
     sites = run.layers["sites"]
     changed = sites[sites["capacity"] != sites["existing_capacity"]]
     return dict(zip(changed["site_id"], changed["capacity"], strict=True))
+
+
+def edited_settings(run: Run, folder: Path) -> list[str]:
+    """The keys that bear on a run's figures and that the study file now sets otherwise."""
+    then, now = dotted(run.record["settings"]), dotted(read_settings(folder).model_dump(mode="json"))
+    beside = ("appraisal.", "calibration.", "design.budget", "design.objective", "design.max_sites")
+    return sorted(key for key in then | now if then.get(key) != now.get(key) and not key.startswith(beside))
+
+
+def refuse_changed_sites(saved: Run, site_ids: list[str], name: str) -> None:
+    if gone := [site for site in saved.summary["sites"] if site not in site_ids]:
+        raise InputError(f"Run '{name}' has site {listed(gone)}, which the study no longer has. Make the run again.")
 
 
 def refuse_changed_inputs(saved: Run, again: Run, name: str) -> None:

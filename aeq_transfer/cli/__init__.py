@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from aeq_transfer.cli.display import showing_progress
+from aeq_transfer.cli.streams import sturdy_streams
 from aeq_transfer.errors import TransferError
 from aeq_transfer.version import __version__
 
@@ -39,11 +40,8 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a site's name must not crash a console that cannot show it
-            stream.reconfigure(errors="backslashreplace")
     try:
-        with showing_progress():
+        with sturdy_streams(), showing_progress():
             app(arguments, prog_name="aeq-transfer")
     except TransferError as error:
         typer.echo(f"Error: {error}", err=True)

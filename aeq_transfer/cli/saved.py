@@ -20,7 +20,13 @@ def evaluated(folder: Path, capacity: list[str] | None, overrides: list[str] | N
 
 def reopened(folder: Path, name: str, overrides: list[str] | None) -> tuple["Study", "Result"]:
     """A saved run, and its study under the settings that it was made with."""
-    from aeq_transfer.analysis.saved import capacities_of_run, refuse_changed_inputs, settings_of
+    from aeq_transfer.analysis.saved import (
+        capacities_of_run,
+        edited_settings,
+        refuse_changed_inputs,
+        refuse_changed_sites,
+        settings_of,
+    )
     from aeq_transfer.outputs.storage import load_run
     from aeq_transfer.result import Result
     from aeq_transfer.study import Study
@@ -29,7 +35,10 @@ def reopened(folder: Path, name: str, overrides: list[str] | None) -> tuple["Stu
         raise InputError(f"A saved run keeps its own settings. To use --set {listed(overrides)}, also give --capacity.")
     run = load_run(folder, name)
     study = Study.open(folder, settings=settings_of(run))
+    refuse_changed_sites(run, study._outline.model.sites.ids, name)
     refuse_changed_inputs(run, study.evaluate(capacities_of_run(run))._run, name)
+    if edited := edited_settings(run, folder):
+        common.warn([f"Run '{name}' is taken with its own {listed(edited)}, not with what the study file says now."])
     return study, Result(run, folder)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from aeq_transfer.arrays import Floats
-from aeq_transfer.errors import listed
+from aeq_transfer.errors import InputError, listed
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.demand import numbers
 
@@ -17,6 +17,8 @@ def capacities_of(sites: pd.DataFrame, spaces: Mapping[str, float]) -> Floats:
     """Today's capacities, with those named by `site_id` replaced."""
     today = numbers(sites, "existing_capacity")
     capacity, ids, notes = today.copy(), sites["site_id"].tolist(), Notes()
+    if not hasattr(spaces, "items"):
+        raise InputError(f'Capacities are spaces by site_id, as in {{"north": 200}}, not a {type(spaces).__name__}.')
     for site, size in spaces.items():
         if str(site) not in ids:
             notes.fault(

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import aeq_transfer as at
-from tests.appraisal.commands import command
 from tests.behaviour.studies import corridor, evaluate, logit, logsum, random_study
+from tests.commands import command
 
 STATED = {
     "costs.value_of_time": 12,

@@ -7,7 +7,7 @@ import pytest
 
 import aeq_transfer as at
 from aeq_transfer.starter import init_study
-from tests.appraisal.commands import command
+from tests.commands import command
 
 SHARES = {"car": 0.5, "bike": 0.1, "transit": 0.4}
 OPTIONS = ["--share", "car=50%", "--share", "Bike=0.1", "--share", "transit=0.4"]

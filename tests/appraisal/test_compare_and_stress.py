@@ -5,9 +5,9 @@ import aeq_transfer as at
 from aeq_transfer.analysis.compare import compare
 from aeq_transfer.analysis.stress import stress
 from aeq_transfer.design.capacities import capacities_of
-from tests.appraisal.commands import command
 from tests.behaviour.oracle import Oracle
 from tests.behaviour.studies import corridor, evaluate, random_study
+from tests.commands import command
 
 
 def double_the_demand(folder):

@@ -30,7 +30,7 @@ MOST_SCANNED = 2
 """Sites whose range is traced. Any others are only named."""
 
 STEP = "Checking for paradoxes"
-_COMMAND = "`aeq-transfer paradox` with this run's --name"
+_COMMAND = "`aeq-transfer paradox` on this design"
 
 
 @one_thread
