@@ -28,6 +28,11 @@ def modes_on_offer(inputs: Inputs, settings: Settings, notes: Notes) -> tuple[Mo
         modes = tuple(mode for mode in MODES if mode in settings.choice.modes)
         if source == "none" and (riding := [mode for mode in modes if mode in TRANSIT_MODES]):
             notes.fault(f"`choice.modes` lists {listed(riding)}, but there is no transit. Set `transit.source`.")
+        if source in ("project", "gtfs") and not set(modes) & set(TRANSIT_MODES):
+            notes.warn(
+                "The timetable is unused, since `choice.modes` lists no mode that rides it. Add `transit` there or, "
+                "in a project, run `aeq-transfer init` again for settings that use it."
+            )
     if unused := sorted(kinds - set(modes)):
         sites = inputs.sites["site_id"][inputs.sites["kind"].isin(unused)]
         notes.warn(

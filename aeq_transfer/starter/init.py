@@ -14,16 +14,21 @@ from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.study_file import PLAIN_STUDY, read_settings
 from aeq_transfer.notes import Notes
 from aeq_transfer.outputs.storage import write_candidates
+from aeq_transfer.schema.modes import TRANSIT_MODES
 from aeq_transfer.settings import STUDY_FILE, Settings
 from aeq_transfer.starter.candidates import MOST_CANDIDATES, budget_for, propose_sites
 from aeq_transfer.starter.demand_values import job_counts
 from aeq_transfer.starter.draft import Draft
 from aeq_transfer.starter.study_values import assumed_parking, draft_study, settings_of, survey
-from aeq_transfer.starter.window import Window, choose_window
+from aeq_transfer.starter.window import Window, choose_window, window_of
 
 ZONES_FILE = "transfer_zones.csv"
+SUGGESTED_FILE = "transfer_suggested.toml"
 _KEPT_SITES = f"Kept the layer {database.CANDIDATES_LAYER} as it is."
-_GET_TRANSIT = f"Import a GTFS feed with AequilibraE, or name one under [transit] in {STUDY_FILE}."
+_GET_TRANSIT = (
+    f'To add transit, give [transit] in {STUDY_FILE} source = "gtfs" and its `feeds`, `date`, `start` and `end`, '
+    'or import a feed with AequilibraE and give it source = "project". Then run init again.'
+)
 _NO_TRANSIT = f"Proposed no sites: the project has no transit, so the study is a plain assignment. {_GET_TRANSIT}"
 
 
@@ -40,7 +45,10 @@ def init_study(folder: Path, period: int | None = None) -> Setup:
     if (folder / STUDY_FILE).exists():
         return _complete(folder, period)
     _require_project(folder)
-    window = choose_window(folder, period)
+    return _write_study(folder, choose_window(folder, period), STUDY_FILE)
+
+
+def _write_study(folder: Path, window: Window, study_file: str) -> Setup:
     own_sites = _has_candidates(folder)
     inputs = survey(folder, window, own_sites)
     draft = draft_study(folder, inputs, window)
@@ -55,7 +63,7 @@ def init_study(folder: Path, period: int | None = None) -> Setup:
             parking = assumed_parking(inputs)
         if own_parking or len(parking):
             draft.assume("network", "zones", ZONES_FILE, "parking charges and search times where jobs are dense")
-    files, messages = {STUDY_FILE: draft.text()}, [_opening(draft, window)]
+    files, messages = {study_file: draft.text()}, [_opening(draft, window, study_file)]
     if len(parking):
         files[ZONES_FILE] = parking.to_csv(index=False, lineterminator="\n")
         paid = (parking["parking_charge"] > 0).sum()
@@ -87,11 +95,15 @@ def propose_candidates(folder: Path, period: int | None = None, count: int = MOS
 
 
 def _complete(folder: Path, period: int | None) -> Setup:
-    """A study that exists is the planner's. Only a layer of candidates that it relies on and lacks is added."""
+    """A study that exists is the planner's. At most, a layer of candidates or a suggestion is added beside it."""
     settings = read_settings(folder)
-    messages = [f"Kept {STUDY_FILE} as it is. To start afresh, rename it and run init again."]
+    unused = []
     if period is not None and (period != settings.transit.period or settings.transit.start):
-        messages.append(f"--period {period} was not used. Change [transit] in {STUDY_FILE}, or start afresh.")
+        unused.append(f"--period {period} was not used. Change [transit] in {STUDY_FILE}, or start afresh.")
+    if database.is_project(folder) and _gained_a_timetable(settings):
+        suggested = _suggest(folder, settings)
+        return Setup([*unused, *suggested.messages], suggested.has_sites)
+    messages = [f"Kept {STUDY_FILE} as it is. To start afresh, rename it and run init again.", *unused]
     if settings.sites.file or settings.sites.layer or not database.is_project(folder):
         return Setup(messages, bool(settings.sites.file or settings.sites.layer))
     if _has_candidates(folder):
@@ -105,10 +117,31 @@ def _complete(folder: Path, period: int | None) -> Setup:
     return Setup(messages, len(sites) > 0)
 
 
-def _opening(draft: Draft, window: Window) -> str:
+def _gained_a_timetable(settings: Settings) -> bool:
+    """Whether the study names a timetable, but was written without one or says nothing else."""
+    if settings.transit.source not in ("project", "gtfs"):
+        return False
+    if settings.choice.modes is None:
+        return settings.model_fields_set <= {"format", "transit"}
+    return not set(settings.choice.modes) & set(TRANSIT_MODES)
+
+
+def _suggest(folder: Path, settings: Settings) -> Setup:
+    """Transit changes most tables of the study file, so a whole new one is written beside the planner's."""
+    advice = (
+        f"Kept {STUDY_FILE} as it is, but it makes no use of its timetable. Replace it with {SUGGESTED_FILE}, "
+        "which does, and repeat there any changes of your own."
+    )
+    if (folder / SUGGESTED_FILE).exists():
+        return Setup([f"Kept {SUGGESTED_FILE}. To have it written afresh, delete it.", advice], _has_candidates(folder))
+    setup = _write_study(folder, window_of(folder, settings.transit), SUGGESTED_FILE)
+    return Setup([*setup.messages, advice], setup.has_sites)
+
+
+def _opening(draft: Draft, window: Window, study_file: str) -> str:
     when = f" for {window.period}" if window.has_timetable else ""
     synthetic = " The project has no matrix, so demand is synthetic." if "demand.gravity" in draft.tables else ""
-    return f"Wrote {STUDY_FILE}{when}. Read it: its comments say which values are assumed.{synthetic}"
+    return f"Wrote {study_file}{when}. Read it: its comments say which values are assumed.{synthetic}"
 
 
 def _offer(folder: Path, sites: gpd.GeoDataFrame, own_sites: bool) -> str:

@@ -70,10 +70,12 @@ def draft_study(folder: Path, inputs: Inputs, window: Window) -> Draft:
 
 def _draft_transit(draft: Draft, window: Window, by_links: bool) -> None:
     if window.has_timetable:
-        draft.set("transit", "source", "project", "The project's timetable")
+        if "source" not in window.transit:
+            draft.set("transit", "source", "project", "The project's timetable")
         for position, (key, value) in enumerate(window.transit.items()):
             draft.set("transit", key, value, "" if position else window.reason)
-        draft.assume("transit", "wait_factor", 0.6, "mean wait as a share of the headway")
+        if "wait_factor" not in window.transit:
+            draft.assume("transit", "wait_factor", 0.6, "mean wait as a share of the headway")
     else:
         draft.set("transit", "source", "links" if by_links else "none", "The project has no timetable")
 

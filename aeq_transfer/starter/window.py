@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.database import PROJECT_DATABASE, TRANSIT_DATABASE, has_rows
-from aeq_transfer.inputs.transit.period import DAY, Period, clock, listed_periods, project_periods
+from aeq_transfer.inputs.transit.period import DAY, Period, clock, listed_periods, project_periods, read_period
 from aeq_transfer.inputs.transit.project import read_project_schedule
+from aeq_transfer.settings.transit import Transit
 
 _HOUR = 3600
 _MORNING_PEAK = Period(7 * _HOUR, 9 * _HOUR)
@@ -20,8 +22,8 @@ _BUSY_HOURS_A_DAY = 12
 @dataclass(frozen=True)
 class Window:
     period: Period
-    transit: dict[str, int | str]
-    """The keys of `[transit]` that select it."""
+    transit: dict[str, Any]
+    """The keys of `[transit]` that select it. Without a `source`, the timetable is the project's."""
     reason: str
     has_timetable: bool
 
@@ -61,8 +63,13 @@ def choose_window(folder: Path, period_id: int | None) -> Window:
         return Window(peaks[best], {"period": best}, f"{peaks[best]}, the project's best-served period", True)
     busiest = max((Period(start, start + 2 * _HOUR) for start in range(0, DAY, _HOUR)), key=service)
     peak = _MORNING_PEAK if service(_MORNING_PEAK) >= 0.75 * service(busiest) else busiest
-    keys: dict[str, int | str] = {"start": clock(peak.start), "end": clock(peak.end)}
+    keys = {"start": clock(peak.start), "end": clock(peak.end)}
     return Window(peak, keys, "Two well-served hours, as the project has no peak period with service", True)
+
+
+def window_of(folder: Path, transit: Transit) -> Window:
+    """That of a timetable which the planner has named."""
+    return Window(read_period(folder, transit), transit.model_dump(exclude_unset=True), "", True)
 
 
 def _periods(folder: Path) -> dict[int, Period]:

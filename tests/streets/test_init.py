@@ -11,6 +11,10 @@ import aeq_transfer as at
 from aeq_transfer.cli import main
 from aeq_transfer.errors import InputError, SaveError
 from aeq_transfer.inputs import database
+from aeq_transfer.inputs.read import read_study
+from aeq_transfer.inputs.study_file import read_settings
+from aeq_transfer.network.offer import modes_on_offer
+from aeq_transfer.notes import Notes
 from aeq_transfer.starter import init, init_study, propose_candidates
 from aeq_transfer.starter.candidates import said_once
 from aeq_transfer.starter.samples import build_sample
@@ -109,6 +113,25 @@ def test_a_project_with_transit_links_keeps_its_own_times_matrix_cores_and_sites
     assert settings["demand"]["cores"] == {"any": "any", "car": "car", "transit": "transit"}
     assert candidates(tmp_path).equals(own)
     assert at.Study.open(tmp_path).evaluate({"north_car": 100}).summary["trips"]["park_ride"] > 0
+
+
+def test_a_feed_named_after_the_first_init_gets_a_whole_study_beside_the_planners(tmp_path):
+    folder = unpack_example("coquimbo", tmp_path)
+    (folder / database.TRANSIT_DATABASE).unlink()
+    assert not init_study(folder).has_sites
+    path = folder / "transfer.toml"
+    feed = 'source = "gtfs"\nfeeds = ["gtfs_coquimbo.zip"]\ndate = 2016-04-13\nstart = "07:00"\nend = "08:00"'
+    path.write_text(own := path.read_text(encoding="utf-8").replace('source = "none"', feed), encoding="utf-8")
+    study = read_settings(folder)
+    modes_on_offer(read_study(folder, study, Notes()), study, notes := Notes())
+    assert "timetable is unused" in notes.of_kind("warning")[0]
+
+    assert init_study(folder).has_sites and path.read_text(encoding="utf-8") == own
+    assert "Kept transfer_suggested.toml" in init_study(folder).messages[0]
+    (folder / "transfer_suggested.toml").replace(path)
+    assert study_file(folder)["network"]["capacity_factor"] == 1 and study_file(folder)["design"]["budget"] > 0
+    summary = at.Study.open(folder).evaluate({"P02": 20}).summary
+    assert min(summary["trips"]["park_ride"], summary["trips"]["transit"], summary["new_trips"]) > 0
 
 
 def test_projects_that_cannot_be_studied_are_told_why_and_left_alone(tmp_path):
