@@ -30,7 +30,9 @@ def test_runs_are_listed_and_deleted(folder, command):
     assert json.loads(command("runs", folder, "--json")) == []
     for name in ("a", "b"):
         save_run(make_run(), folder, name)
+        (folder / f"transfer_{name}.checkpoint.json").touch()
     command("delete", folder, "--name", "A")
+    assert [path.name for path in folder.glob("*.checkpoint.json")] == ["transfer_b.checkpoint.json"]
     [listed] = json.loads(command("runs", folder, "--json"))
     assert (listed["name"], listed["sites"], listed["cost"], listed["seed"]) == ("b", 3, 2_745_000, 1)
     assert command("runs", folder).split()[-4:] == ["3", "2,745,000", "440", "179,800"]

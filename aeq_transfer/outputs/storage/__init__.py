@@ -10,6 +10,7 @@ import pandas as pd
 
 from aeq_transfer.errors import InputError, SaveError, listed
 from aeq_transfer.inputs.database import is_project
+from aeq_transfer.outputs.checkpoint import checkpoint_path
 from aeq_transfer.outputs.storage import plain_folder, project
 from aeq_transfer.outputs.storage.candidates import write_candidates
 from aeq_transfer.outputs.storage.manifest import Manifest, parse, reading
@@ -78,11 +79,13 @@ def list_runs(folder: Path | str) -> pd.DataFrame:
 
 
 def delete_run(folder: Path | str, name: str) -> None:
-    """Deletes the run's layers, records, matrices and report."""
+    """Deletes the run's layers, records, matrices and report, and the checkpoint of a search that was stopped."""
     folder, name = Path(folder), check_name(name)
     if not _store(folder).delete(folder, name):
         raise _no_such_run(folder, name)
     _remove_report(folder, name)
+    with suppress(OSError):
+        checkpoint_path(folder, name).unlink()
 
 
 def rescue_run(run: Run, name: str) -> Path:
