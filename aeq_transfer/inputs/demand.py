@@ -12,17 +12,17 @@ from aeq_transfer.inputs import database
 from aeq_transfer.inputs.columns import conform
 from aeq_transfer.inputs.locations import locate
 from aeq_transfer.inputs.matrices import MATRIX_SUFFIXES, MatrixFile, open_matrix
+from aeq_transfer.inputs.matrix_labels import chosen_cores, matrix_zones
 from aeq_transfer.inputs.sheets import CSV_SUFFIXES, EXCEL_SUFFIXES, read_sheet
 from aeq_transfer.inputs.sources import Source, from_file, from_frame, from_sheet
 from aeq_transfer.inputs.spelling import mode_name, suggestion
 from aeq_transfer.inputs.square import square_cells, square_numbers, zone_ids
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import DEMAND
-from aeq_transfer.schema.modes import MODES
+from aeq_transfer.schema.modes import DEMAND_MODES
 
 Trips = dict[str, Floats]
 
-_CHOICES = (*MODES, "any")
 _COLUMNS = [column.name for column in DEMAND]
 
 
@@ -82,8 +82,8 @@ def _from_long(source: Source, zones: pd.Index | None, notes: Notes) -> Trips:
     table["mode"] = table["mode"].map({name: mode_name(name) for name in table["mode"].unique()})
     if source.frame.empty:
         notes.warn(f"{source.name} has no rows, so there are no existing trips.")
-    for mode, rows in table[~table["mode"].isin(_CHOICES)].groupby("mode"):
-        advice = suggestion(str(mode), _CHOICES) or f" Use one of {listed(_CHOICES)}."
+    for mode, rows in table[~table["mode"].isin(DEMAND_MODES)].groupby("mode"):
+        advice = suggestion(str(mode), DEMAND_MODES) or f" Use one of {listed(DEMAND_MODES)}."
         notes.fault(f"{source.name}: row {listed(rows.index)} has the unknown mode `{mode}`.{advice}")
     if (again := table.duplicated(["origin", "destination", "mode"])).any():
         notes.warn(
@@ -97,7 +97,7 @@ def _from_long(source: Source, zones: pd.Index | None, notes: Notes) -> Trips:
     known = (origins >= 0) & (destinations >= 0)
     _check_known_zones(unknown, table.trips[~known].sum(), source.name, notes)
     trips = {}
-    for mode in _CHOICES:
+    for mode in DEMAND_MODES:
         if (rows := known & (table["mode"] == mode).to_numpy()).any():
             trips[mode] = np.zeros((len(zones), len(zones)))
             np.add.at(trips[mode], (origins[rows], destinations[rows]), table.trips.to_numpy()[rows])
@@ -109,7 +109,7 @@ def _from_square(trips: pd.DataFrame, name: str, zones: pd.Index | None, notes: 
 
 
 def _from_matrix(file: MatrixFile, name: str, cores: Mapping[str, str], zones: pd.Index | None, notes: Notes) -> Trips:
-    values = {mode: file.read(core) for mode, core in _chosen_cores(file.cores, name, cores).items()}
+    values = {mode: file.read(core) for mode, core in chosen_cores(file.cores, name, cores).items()}
     size = len(first) if (first := next(iter(values.values()))).ndim else 0
     if any(cells.shape != (size, size) for cells in values.values()):
         raise InputError(f"{name} is not square. Export it with the same zones as rows and as columns.")
@@ -121,53 +121,8 @@ def _from_matrix(file: MatrixFile, name: str, cores: Mapping[str, str], zones: p
         cells[blank] = 0
     if zones is None:
         return {}
-    ids = _matrix_zones(file, size, name, zones, notes)
+    ids = matrix_zones(file, size, name, zones, notes)
     return _aligned(values, ids, ids, name, zones, notes)
-
-
-def _chosen_cores(offered: list[str], name: str, cores: Mapping[str, str]) -> dict[str, str]:
-    if not cores and len(offered) == 1:
-        return {"any": offered[0]}
-    if not cores:
-        raise InputError(
-            f"{name} has {len(offered)} cores ({listed(offered)}). Say which holds the trips of each mode, "
-            f'such as demand.cores = {{ any = "{offered[0] if offered else "trips"}" }}.'
-        )
-    spelt = {core.lower(): core for core in offered} | {core: core for core in offered}
-    chosen = {mode_name(mode): spelt.get(core) or spelt.get(core.lower(), "") for mode, core in cores.items()}
-    faults = [
-        f"demand.cores: `{mode}` is not a mode.{suggestion(mode, _CHOICES)} Use one of {listed(_CHOICES)}."
-        for mode in chosen
-        if mode not in _CHOICES
-    ]
-    faults += [
-        f"demand.cores: {name} has no core `{core}`.{suggestion(core, offered)} It has {listed(offered)}."
-        for mode, core in cores.items()
-        if not chosen[mode_name(mode)]
-    ]
-    if faults:
-        raise InputError(*faults)
-    return chosen
-
-
-def _matrix_zones(file: MatrixFile, size: int, name: str, zones: pd.Index, notes: Notes) -> pd.Index:
-    if not file.mappings:
-        if size != len(zones):
-            raise InputError(
-                f"{name} has no mapping of zone ids, and {size} rows for {len(zones)} zones. Export it with a mapping."
-            )
-        tell = notes.assume if zones.equals(pd.RangeIndex(1, size + 1)) else notes.warn
-        tell(f"{name} has no mapping of zone ids, so its rows were taken to be the zones in rising order of id.")
-        return zones
-    found = {key: zone_ids(entries) for key, entries in file.mappings.items() if np.shape(entries) == (size,)}
-    usable = {key: ids for key, ids in found.items() if ids is not None and ids.is_unique}
-    if not usable:
-        raise InputError(f"{name}: no mapping gives each row its own whole-number zone id. Export it with one.")
-    matches = {key: ids.isin(zones).sum() for key, ids in usable.items()}
-    best = [key for key in usable if matches[key] == max(matches.values())]
-    if "main_index" not in best and any(not usable[key].equals(usable[best[0]]) for key in best):
-        raise InputError(f"{name}: the mappings {listed(best)} all fit the zones but differ. Keep the right one.")
-    return usable["main_index" if "main_index" in best else best[0]]
 
 
 def _aligned(

@@ -6,6 +6,8 @@ Mode = Literal["car", "bike", "walk", "transit", "park_ride", "bike_ride", "kiss
 Objective = Literal["new_trips", "travel_time", "transit_share", "car_distance", "user_benefit"]
 
 MODES: tuple[Mode, ...] = get_args(Mode)
+DEMAND_MODES = (*MODES, "any")
+"""Existing trips keep their mode, or with `any` they choose one."""
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 MINIMISED: tuple[Objective, ...] = ("travel_time", "car_distance")
 

@@ -75,9 +75,8 @@ def window_of(folder: Path, transit: Transit) -> Window:
 def _periods(folder: Path) -> dict[int, Period]:
     if not has_rows(folder / PROJECT_DATABASE, "periods"):
         return {1: Period(0, DAY)}
-    return {
-        number: period for number, period in project_periods(folder / PROJECT_DATABASE).items() if period.length > 0
-    }
+    periods = project_periods(folder / PROJECT_DATABASE)
+    return {number: period for number, period in periods.items() if period.length > 0}
 
 
 def _departures(folder: Path) -> Floats:
