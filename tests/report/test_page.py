@@ -6,10 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-import typer
-from typer.testing import CliRunner
 
-from aeq_transfer.cli.report import register
 from aeq_transfer.errors import InputError
 from aeq_transfer.notes import Note
 from aeq_transfer.outputs.report import summary_html, write_report
@@ -18,6 +15,7 @@ from aeq_transfer.outputs.report.page import report_html
 from aeq_transfer.outputs.storage import save_run
 from aeq_transfer.outputs.view import wording
 from aeq_transfer.schema.modes import OBJECTIVES
+from tests.commands import command
 from tests.report.variants import HOSTILE_NAME, today
 from tests.runs import make_run
 
@@ -222,11 +220,8 @@ def test_a_report_never_replaces_a_file_of_another_kind(tmp_path):
     assert (tmp_path / "transfer.toml").read_text() == "[design]"
 
 
-def test_the_command_reports_a_saved_run_as_it_was_before_saving(tmp_path, text):
+def test_the_command_reports_a_saved_run_as_it_was_before_saving(tmp_path, text, capsys):
     save_run(make_run(), tmp_path, "plan")
-    app = typer.Typer()
-    register(app)
     for options, path in [([], "transfer_reports/plan.html"), (["--out", str(tmp_path / "é #1.html")], "é #1.html")]:
-        result = CliRunner().invoke(app, [str(tmp_path), "--name", "plan", *options], catch_exceptions=False)
-        assert str(tmp_path / path) in result.output
+        assert str(tmp_path / path) in command(capsys, "report", tmp_path, "--name", "plan", *options).out
         assert words((tmp_path / path).read_text(encoding="utf-8")) == text

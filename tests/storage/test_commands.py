@@ -4,9 +4,9 @@ import shlex
 import pyogrio
 import pytest
 
-from aeq_transfer.cli import main
 from aeq_transfer.outputs.storage import load_run, save_run
 from aeq_transfer.starter.samples import build_sample
+from tests import commands
 from tests.runs import make_run
 from tests.storage.checks import assert_same_run, contents
 
@@ -16,10 +16,7 @@ def command(capsys):
     """Gives what the command printed, once it has ended with `status`."""
 
     def run(*arguments, status=0):
-        with pytest.raises(SystemExit) as ended:
-            main(list(map(str, arguments)))
-        printed = capsys.readouterr()
-        assert ended.value.code == status, printed.err
+        printed = commands.command(capsys, *arguments, status=status)
         return printed.err if status else printed.out
 
     return run

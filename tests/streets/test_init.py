@@ -8,7 +8,6 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import aeq_transfer as at
-from aeq_transfer.cli import main
 from aeq_transfer.errors import InputError, SaveError
 from aeq_transfer.inputs import database
 from aeq_transfer.inputs.read import read_study
@@ -18,6 +17,7 @@ from aeq_transfer.notes import Notes
 from aeq_transfer.starter import init, init_study, propose_candidates
 from aeq_transfer.starter.candidates import said_once
 from aeq_transfer.starter.samples import build_sample
+from tests.commands import command
 from tests.folders import QUESTION_MARK, unpack_example
 from tests.storage.checks import DATABASE, contents, sql
 from tests.storage.processes import kill_at, kill_points, needs_fork, with_file_limit
@@ -80,10 +80,9 @@ def test_a_stop_name_that_repeats_itself_is_said_once():
     assert list(map(said_once, names)) == ["LAMI", "PRAIA DE BELAS", *names[2:]]
 
 
-def test_the_candidates_command_writes_a_file_and_leaves_the_study_alone(coquimbo, tmp_path):
+def test_the_candidates_command_writes_a_file_and_leaves_the_study_alone(coquimbo, tmp_path, capsys):
     before = contents(coquimbo)
-    with pytest.raises(SystemExit, match="0"):
-        main(["candidates", str(coquimbo), "--out", str(tmp_path / "more.gpkg"), "--count", "5"])
+    command(capsys, "candidates", coquimbo, "--out", tmp_path / "more.gpkg", "--count", 5)
     assert gpd.read_file(tmp_path / "more.gpkg", layer="candidates")["site_id"].tolist() == [
         "P01",
         "P02",
