@@ -33,7 +33,7 @@ def test_compare_names_each_setting_that_differs_and_says_if_no_build_moved():
     runs = {name: evaluate(corridor(settings))._run for name, settings in changes.items()}
     assert compare({name: runs[name] for name in "ab"})[1] == ["design.budget differs: not set in a, 5 in b."]
     setting, baseline = compare({name: runs[name] for name in "ac"})[1]
-    assert setting == "choice.constants.bike differs: not set in a, 2.0 in c."
+    assert setting == "choice.constants.bike differs: not set in a, 2 in c."
     assert baseline.startswith("No-build in c is not that of a")
 
 
