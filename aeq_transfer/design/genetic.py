@@ -1,7 +1,7 @@
 """The genetic algorithm, over location and capacity together. It breeds on estimates, and proposes designs to solve."""
 
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 
@@ -142,6 +142,14 @@ class _Island:
                     break
             else:
                 return
+
+
+def build_greedily(brief: Brief, thrifts: tuple[float, ...]) -> Proposals:
+    """A greedy design for each regard for money, on careful estimates, as built and as sized by its gradient."""
+    island = _Island(replace(brief, quick=brief.careful, solved={}))
+    keys = [greedy_design(brief.space, lambda key: island.estimator(key).gain, thrift) for thrift in thrifts]
+    keys += [island.sized(np.array(key)) for key in keys]
+    return [(key, island.estimator(key).gain) for key in keys]
 
 
 def evolve(brief: Brief, children: int, inherits: bool) -> Proposals:

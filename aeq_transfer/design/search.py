@@ -28,6 +28,8 @@ from aeq_transfer.errors import ConvergenceError, InfeasibleError
 QUICK_GROUPS, CAREFUL_GROUPS = 3000, 16000
 EVIDENCE = 40
 """How many of the best solved designs correct the estimates."""
+THRIFTS = ((1.0, 0.9, 0.5), (0.75, 0.25, 0.0))
+"""How much each greedy design minds money, in two tasks."""
 EXHAUSTIVE_BATCH = 512
 SCREENING_SECONDS = 0.2
 """Moves that can all be solved in about this long are not screened. The screen errs most on such tiny networks."""
@@ -51,8 +53,7 @@ class Search:
         ledger, stale = self.ledger, 0
         self.start()
         most = ledger.count + effort.most_solves
-        if ledger.count == 1:  # greedy designs give an early answer, and a better centre than no-build to estimate from
-            self._breed(replace(effort, islands=2, children=0, batch=6))
+        self._seed(effort)
         for _ in range(effort.most_rounds if len(ledger.space.undecided) else 0):
             bar = ledger.bar
             self._breed(effort)
@@ -103,8 +104,13 @@ class Search:
             self._starts[trial.key] = hurdle.warm
             ledger.add(trial, seconds)
 
+    def _seed(self, effort: Effort) -> None:
+        """Greedy designs give an early answer, and a better centre than no-build to estimate from."""
+        calls = list(zip(self._briefs(replace(effort, islands=len(THRIFTS))), THRIFTS, strict=True))
+        self._solve(list(self._gather(genetic.build_greedily, calls))[: effort.batch])
+
     def _breed(self, effort: Effort) -> None:
-        briefs, space = self._briefs(effort), self.ledger.space
+        briefs, space = self._probed(self._briefs(effort)), self.ledger.space
         calls = [(brief, effort.children, number % 2 == 0) for number, brief in enumerate(briefs)]
         proposed = list(self._gather(genetic.evolve, calls))[: effort.batch]
         # Some children skip the screen, so that a design which it misjudges still has a chance.
@@ -122,7 +128,7 @@ class Search:
         ledger, levels, solved = self.ledger, np.array(key), self._recentred().outcome.equilibrium
         moves = [move for move in neighbours(ledger.space, levels) if not ledger.is_settled(move)]
         if len(moves) > max(effort.batch, SCREENING_SECONDS / effort.solve_seconds):
-            briefs = self._briefs(effort)
+            briefs = self._probed(self._briefs(effort))
             calls = [(brief, moves[number :: len(briefs)]) for number, brief in enumerate(briefs)]
             moves = list(self._gather(genetic.screen, calls))[: effort.batch]
             moves += combined(ledger.space, levels, moves)[: effort.batch // 3]
@@ -136,10 +142,13 @@ class Search:
         settled = frozenset(filter(ledger.is_settled, ledger.trials))
         careful, seconds = centre.guess(CAREFUL_GROUPS, rng), self.tasks.share_of_time(effort.islands)
         seeds = [(self.seed, self.tasks.step, 1 + island) for island in range(effort.islands)]
-        briefs = [
+        return [
             genetic.Brief(ledger.space, centre.guess(QUICK_GROUPS, rng), careful, solved, settled, seed, seconds)
             for seed in seeds
         ]
+
+    def _probed(self, briefs: list[genetic.Brief]) -> list[genetic.Brief]:
+        ledger, careful = self.ledger, briefs[0].careful
         if ledger.best is None or not isinstance(careful, Sample) or len(careful.groups.origin) <= QUICK_GROUPS:
             return briefs
         keys = probes(ledger.space, np.array(ledger.best.key))
