@@ -95,7 +95,8 @@ class Search:
     def _solve(self, keys: Iterable[Key], stop_early: bool = True) -> None:
         ledger, space = self.ledger, self.ledger.space
         hurdle = Hurdle(self._centre.outcome.warm, ledger.goal)
-        if stop_early and ledger.best is not None:
+        # With two objectives, a design that is behind on their weighted sum may still lie on the front.
+        if stop_early and ledger.best is not None and len(ledger.goal.weights) == 1:
             hurdle = Hurdle(hurdle.warm, ledger.goal, self._centre.adjoints, ledger.bar, ledger.best.stranded)
         designs = [np.array(key) for key in dict.fromkeys(keys) if not ledger.is_settled(key)]
         calls = [(key_of(each), space.capacity(each), float(space.costs(each).sum()), hurdle) for each in designs]
