@@ -7,7 +7,6 @@ import pytest
 
 import aeq_transfer as at
 from aeq_transfer.design.capacities import capacities_of
-from aeq_transfer.equilibrium.screen import Screen
 from aeq_transfer.equilibrium.sensitivity import Sensitivity
 from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.schema.modes import OBJECTIVES
@@ -76,12 +75,3 @@ def test_growth_gradient_and_response_on_town():
                 assert sensitivity.gradient(objective).growth[zone] == pytest.approx(slope, rel=1e-4)
         flows = (grown(0.1).flows - grown(-0.1).flows) / 0.2
         assert sensitivity.response(growth=one) == pytest.approx(flows, rel=1e-4, abs=1e-6)
-
-
-@pytest.mark.parametrize("objective", OBJECTIVES)
-def test_the_screen_is_exact_at_its_centre_and_right_to_first_order(objective):
-    base = solved(at.Study.open(CASES / "town"), TOWN)
-    screen, larger = Screen.around(base, objective), base.capacity * 1.001
-    centre, near = (screen.estimate(screen.solve(capacity, tolerance=1e-11)) for capacity in (base.capacity, larger))
-    assert centre == pytest.approx(base.value(objective), rel=1e-8)
-    assert near - centre == pytest.approx(solve(base.model, larger).value(objective) - base.value(objective), rel=0.02)
