@@ -99,13 +99,13 @@ class Result:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the map with Matplotlib."""
-        from aeq_transfer.outputs.plots import plot_run
+        from aeq_transfer.outputs.plots.run_map import plot_run
 
         return plot_run(self._run, ax)
 
     def plot_frontier(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the trade-off that `Study.frontier` found."""
-        from aeq_transfer.outputs.frontier_plot import plot_frontier
+        from aeq_transfer.outputs.plots.frontier import plot_frontier
 
         return plot_frontier(self._run, ax)
 

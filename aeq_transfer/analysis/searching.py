@@ -26,7 +26,7 @@ from aeq_transfer.design.trial import Goal, Judge
 from aeq_transfer.design.workers import Workers
 from aeq_transfer.errors import InputError, SaveError
 from aeq_transfer.notes import Notes
-from aeq_transfer.outputs.checkpoint import fingerprint, read_checkpoint, write_checkpoint
+from aeq_transfer.outputs.storage.checkpoint import fingerprint, read_checkpoint, write_checkpoint
 from aeq_transfer.problem.build import Outline
 from aeq_transfer.problem.memory import memory_available, memory_needed
 from aeq_transfer.schema.run import Run

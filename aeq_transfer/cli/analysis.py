@@ -75,7 +75,7 @@ def sweep(
     from aeq_transfer.analysis.sweeps.text import sweep_text
     from aeq_transfer.analysis.sweeps.values import parse_vary
     from aeq_transfer.inputs.read import study_folder
-    from aeq_transfer.outputs.pictures import check_picture, save_figure
+    from aeq_transfer.outputs.plots.pictures import check_picture, save_figure
     from aeq_transfer.outputs.storage import report_path
 
     picture = out or report_path(study_folder(study), "sweep").with_suffix(".png")

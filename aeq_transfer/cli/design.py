@@ -98,9 +98,9 @@ def frontier(
     as_json: common.AsJson = False,
 ) -> None:
     """Find the best design at each budget, or the front between two objectives."""
-    from aeq_transfer.outputs.frontier_plot import write_frontier_plot
-    from aeq_transfer.outputs.frontier_text import frontier_text
-    from aeq_transfer.outputs.pictures import check_picture
+    from aeq_transfer.outputs.plots.frontier import write_frontier_plot
+    from aeq_transfer.outputs.plots.pictures import check_picture
+    from aeq_transfer.outputs.terminal.frontier import frontier_text
 
     common.check_outputs(name, no_save, export)
     if plot is not None:
@@ -131,8 +131,8 @@ def frontier(
 
 
 def _checkpoint(folder: Path, name: str, no_save: bool, resume: bool) -> Path | None:
-    from aeq_transfer.outputs.checkpoint import checkpoint_path
     from aeq_transfer.outputs.storage import check_name
+    from aeq_transfer.outputs.storage.checkpoint import checkpoint_path
 
     if no_save and resume:
         raise InputError("--resume carries on writing to the study's checkpoint. Leave out --no-save.")

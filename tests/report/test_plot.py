@@ -8,7 +8,7 @@ from pyproj import Geod
 from shapely.affinity import translate
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.outputs.plots import plot_run
+from aeq_transfer.outputs.plots.run_map import plot_run
 from aeq_transfer.outputs.view import palette
 from aeq_transfer.outputs.view.map_layers import map_layers
 from tests.report.variants import HOSTILE_NAME, today

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from aeq_transfer.analysis.paper.experiments import Experiments
 from aeq_transfer.analysis.sweeps.grid import write_table
 from aeq_transfer.analysis.sweeps.plot import new_figure, plot_sweep
-from aeq_transfer.outputs.pictures import save_figure
+from aeq_transfer.outputs.plots.pictures import save_figure
 from aeq_transfer.outputs.view import palette
 from aeq_transfer.schema.modes import LABELS
 

@@ -5,8 +5,9 @@ import math
 import pandas as pd
 
 from aeq_transfer.outputs.report.tables import Column, Table
+from aeq_transfer.outputs.view.gains import frontier_gains
 from aeq_transfer.outputs.view.wording import BLANK, MEASURES, counted, heading, measure, number, signed
-from aeq_transfer.schema.modes import LABELS, MINIMISED, OBJECTIVES
+from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
 
 _HEADINGS = {
@@ -40,15 +41,6 @@ def analysis_tables(run: Run) -> dict[str, Table | None]:
         else Table([column for column in _columns(name, frame) if set(column.cells) != {BLANK}])
         for name, frame in frames.items()
     }
-
-
-def frontier_gains(run: Run) -> pd.DataFrame:
-    """The frontier with each objective as its gain over no-build, since the totals differ only in their last digits."""
-    table, before = run.tables["frontier"], run.summary["baseline"]
-    gains = {
-        name: (table[name] - before[name]) * (-1 if name in MINIMISED else 1) for name in OBJECTIVES if name in table
-    }
-    return table.drop(columns="gain").assign(**gains)
 
 
 def paradox_warnings(run: Run, sites: pd.DataFrame) -> list[str]:

@@ -8,9 +8,9 @@ from bokeh.models import ColumnDataSource, HoverTool, NumeralTickFormatter
 from bokeh.plotting import figure
 
 from aeq_transfer.arrays import Floats
-from aeq_transfer.outputs.report.analyses import frontier_gains
 from aeq_transfer.outputs.view import palette
 from aeq_transfer.outputs.view.decision import objective
+from aeq_transfer.outputs.view.gains import frontier_gains
 from aeq_transfer.outputs.view.wording import measure, number
 from aeq_transfer.schema.run import Run
 

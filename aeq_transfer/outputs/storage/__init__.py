@@ -10,9 +10,9 @@ import pandas as pd
 
 from aeq_transfer.errors import InputError, SaveError, listed
 from aeq_transfer.inputs.database import is_project
-from aeq_transfer.outputs.checkpoint import checkpoint_path
 from aeq_transfer.outputs.storage import plain_folder, project
 from aeq_transfer.outputs.storage.candidates import write_candidates
+from aeq_transfer.outputs.storage.checkpoint import checkpoint_path
 from aeq_transfer.outputs.storage.manifest import Manifest, parse, reading
 from aeq_transfer.outputs.storage.names import check_name, report_path
 from aeq_transfer.schema.run import Run

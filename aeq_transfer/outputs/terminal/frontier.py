@@ -3,23 +3,15 @@
 import textwrap
 
 from aeq_transfer.outputs.terminal.columns import columns
-from aeq_transfer.outputs.view.wording import measure, number
-from aeq_transfer.schema.modes import LABELS, MINIMISED
+from aeq_transfer.outputs.view.gains import headed_gains
+from aeq_transfer.outputs.view.wording import number
+from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
-
-
-def gains(run: Run) -> dict[str, list[float]]:
-    """Under its heading, each objective's gain over no-build at every point, in the heading's unit."""
-    found = {}
-    for objective in run.record["objectives"]:
-        what, change = measure(objective), run.tables["frontier"][objective] - run.summary["baseline"][objective]
-        found[what.titled(what.gain)] = (change * what.scale * (-1 if objective in MINIMISED else 1)).tolist()
-    return found
 
 
 def frontier_text(run: Run) -> str:
     table, choices = run.tables["frontier"], run.tables["site_choices"]
-    figures = {"Budget": table["budget"], "Cost": table["cost"]} | gains(run)
+    figures = {"Budget": table["budget"], "Cost": table["cost"]} | headed_gains(run)
     cells = [[heading, *(number(value, _decimals(values)) for value in values)] for heading, values in figures.items()]
     lines = columns(list(zip(*cells, strict=True)), left=0).splitlines()
     indent = " " * (len(lines[0]) + 2)

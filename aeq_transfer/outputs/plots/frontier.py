@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.outputs.frontier_text import gains
-from aeq_transfer.outputs.pictures import save_figure
+from aeq_transfer.outputs.plots.pictures import save_figure
 from aeq_transfer.outputs.view import palette
+from aeq_transfer.outputs.view.gains import headed_gains
 from aeq_transfer.outputs.view.wording import number
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
@@ -41,9 +41,11 @@ def _panels(run: Run, figure: Figure) -> Axes:
 
 def _trade_off(run: Run, ax: Axes) -> Axes:
     """A staircase, since between two designs there may be nothing better than the worse."""
-    measures = gains(run)
+    measures = headed_gains(run)
     by_budget = len(measures) == 1
-    (across, x), (up, y) = (({"Cost": run.tables["frontier"]["cost"].tolist()} if by_budget else {}) | measures).items()
+    if by_budget:
+        measures = {"Cost": run.tables["frontier"]["cost"].tolist()} | measures
+    (across, x), (up, y) = measures.items()
     ax.step(x, y, "o-", where="post" if by_budget else "pre", color=palette.BLUE, markersize=5, clip_on=False)
     if by_budget:
         ax.set(xlim=(0, None), ylim=(min(0, *y), None))
