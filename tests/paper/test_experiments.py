@@ -4,7 +4,7 @@ import pytest
 
 from aeq_transfer.analysis.paper import experiments as paper
 from aeq_transfer.analysis.paper.tables import comparison, splits
-from tests.appraisal.commands import command
+from tests.commands import command
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ import aeq_transfer as at
 from aeq_transfer.design.paradox import check_design, find_paradoxes
 from aeq_transfer.design.paradox.curve import rises
 from aeq_transfer.design.paradox.measures import Precision
-from tests.appraisal.commands import command
+from tests.commands import command
 from tests.conftest import CASES
 from tests.random_studies import random_town
 

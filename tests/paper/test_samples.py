@@ -9,7 +9,7 @@ import shapely
 import aeq_transfer as at
 from aeq_transfer.native import load_gdal
 from aeq_transfer.starter.samples import SAMPLES, build_sample, sample_source
-from tests.appraisal.commands import command
+from tests.commands import command
 from tests.conftest import CASES
 
 

@@ -7,7 +7,7 @@ import aeq_transfer as at
 from aeq_transfer.analysis.sweeps import points as sweep_points
 from aeq_transfer.analysis.sweeps.grid import sweep
 from aeq_transfer.analysis.sweeps.values import parse_vary
-from tests.appraisal.commands import command
+from tests.commands import command
 from tests.conftest import CASES
 
 
