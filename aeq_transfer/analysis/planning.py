@@ -7,7 +7,7 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from aeq_transfer.analysis.searching import Session
+from aeq_transfer.analysis.searching import Campaign
 from aeq_transfer.design.evaluator import Evaluator, Outcome
 from aeq_transfer.design.frontier import BudgetFrontier, ObjectiveFrontier, choices_table, frontier_table
 from aeq_transfer.design.space import Space
@@ -27,9 +27,9 @@ def asking(settings: Settings, budget: float | None, objective: str | None) -> S
     return override(settings, {key: value for key, value in changes.items() if value is not None})
 
 
-def find_design(session: Session, evaluator: Evaluator, no_build: Outcome) -> Answer:
-    goal = Goal.of({session.settings.design.objective: 1.0}, evaluator, no_build)
-    search = session.search(evaluator, no_build, goal, lambda *_: (session.space, goal), 1)
+def find_design(campaign: Campaign, evaluator: Evaluator, no_build: Outcome) -> Answer:
+    goal = Goal.of({campaign.settings.design.objective: 1.0}, evaluator, no_build)
+    search = campaign.search(evaluator, no_build, goal, lambda *_: (campaign.space, goal), 1)
     return search.outcome(), {"search": search.ledger.history()}
 
 
@@ -68,24 +68,24 @@ class TradeOff:
         amounts = amounts if len(amounts) > 1 else _even_budgets(settings, sites, points)
         return cls(settings, names, amounts, len(amounts))
 
-    def trace(self, session: Session, evaluator: Evaluator, no_build: Outcome, sites: pd.DataFrame) -> Answer:
+    def trace(self, campaign: Campaign, evaluator: Evaluator, no_build: Outcome, sites: pd.DataFrame) -> Answer:
         goal = Goal.of({self.objectives[0]: 1.0}, evaluator, no_build)
         frontier = (
-            BudgetFrontier(session.space, goal, self.budgets)
+            BudgetFrontier(campaign.space, goal, self.budgets)
             if self.budgets
-            else ObjectiveFrontier(session.space, goal, self.objectives)
+            else ObjectiveFrontier(campaign.space, goal, self.objectives)
         )
-        search = session.search(evaluator, no_build, goal, frontier.aim, self.searches)
+        search = campaign.search(evaluator, no_build, goal, frontier.aim, self.searches)
         points, outcome = frontier.points(search.ledger), search.outcome()
         if missed := sorted(set(self.budgets) - {budget for budget, _ in points}):
-            session.notes.warn(
+            campaign.notes.warn(
                 f"No feasible design was found within a budget of {listed(f'{b:,.10g}' for b in missed)}."
             )
-        if unsearched := self.budgets[session.number + 1 :]:
-            session.notes.warn(f"No search was made for a budget of {listed(f'{b:,.10g}' for b in unsearched)}.")
+        if unsearched := self.budgets[campaign.number + 1 :]:
+            campaign.notes.warn(f"No search was made for a budget of {listed(f'{b:,.10g}' for b in unsearched)}.")
             points = [point for point in points if point[0] not in unsearched]
         tables = {"frontier": frontier_table(points, search.ledger, sites)}
-        return outcome, tables | {"site_choices": choices_table(points, session.space, sites)}
+        return outcome, tables | {"site_choices": choices_table(points, campaign.space, sites)}
 
 
 def _even_budgets(settings: Settings, sites: pd.DataFrame, points: int) -> list[float]:

@@ -42,7 +42,7 @@ TYPICAL_STEPS = 9
 Aim = tuple[Space, Goal]
 
 
-class Session(ExitStack):
+class Campaign(ExitStack):
     """Whatever can be refused is refused on opening it, before routes are generated.
 
     `question` is whatever else decides the course of the search, besides the study and the options.
