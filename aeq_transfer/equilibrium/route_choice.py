@@ -59,12 +59,12 @@ class RouteChoice:
         return means
 
     def load(self, trips: Floats) -> Floats:
-        return self.routes.arc_flows(self.shares * trips.ravel()[self.routes.pair])
+        return self.routes.arc_flows(_split(self.shares, self.routes.pair, trips.ravel()))
 
     def load_change(self, trips: Floats, trip_change: Floats, route_change: Floats, mean_change: Floats) -> Floats:
         """Change in arc flows as trips and route costs change. Overwrites `route_change`."""
-        common = trip_change + self.scale * trips * mean_change
-        _shift(self.shares, self.routes.pair, common.ravel(), trips.ravel(), self.scale, route_change)
+        pairs = trips.ravel(), trip_change.ravel(), mean_change.ravel()
+        _shift(self.shares, self.routes.pair, *pairs, self.scale, route_change)
         return self.routes.arc_flows(route_change)
 
 
@@ -93,6 +93,17 @@ def _add_means(shares: Floats, values: Floats, pair: Ints, means: Floats) -> Non
 
 
 @kernel
-def _shift(shares: Floats, pair: Ints, common: Floats, trips: Floats, scale: float, change: Floats) -> None:
+def _split(shares: Floats, pair: Ints, trips: Floats) -> Floats:
+    flows = np.empty(len(pair))
     for route in range(len(pair)):
-        change[route] = shares[route] * (common[pair[route]] - scale * trips[pair[route]] * change[route])
+        flows[route] = shares[route] * trips[pair[route]]
+    return flows
+
+
+@kernel
+def _shift(
+    shares: Floats, pair: Ints, trips: Floats, trip_change: Floats, mean: Floats, scale: float, change: Floats
+) -> None:
+    for route in range(len(pair)):
+        own = pair[route]
+        change[route] = shares[route] * (trip_change[own] + scale * trips[own] * (mean[own] - change[route]))

@@ -6,7 +6,7 @@ Access arrays are [zones, sites], onward (transit) arrays [sites, zones], and tr
 
 import numpy as np
 
-from aeq_transfer.arrays import Floats
+from aeq_transfer.arrays import Floats, kernel
 from aeq_transfer.equilibrium.logit import logit, weights
 
 UNDERFLOW = 1e-100
@@ -55,9 +55,10 @@ class SiteChoice:
 
     def mean(self, access: Floats, onward: Floats | None) -> Floats:
         """The mean over a pair's travellers of an access value plus an onward value."""
-        means = (self.access * access) @ self.onward
-        if onward is not None:
-            means += self.access @ (self.onward * onward)
+        if onward is None:
+            means = (self.access * access) @ self.onward
+        else:
+            means = np.hstack([self.access * access, self.access]) @ np.vstack([self.onward, self.onward * onward])
         means *= self.inverse
         if len(self.origins):
             means[self.pairs] = (self.shares * self._on_pairs(access, onward)).sum(1)
@@ -67,10 +68,7 @@ class SiteChoice:
         self, trip_change: Floats, access: Floats, onward: Floats | None, mean: Floats
     ) -> tuple[Floats, Floats | None]:
         """Change in what `load` gives, as trips and the legs' costs change. The second only if `onward` changes."""
-        common = self.trips * mean
-        common *= self.scale
-        common += trip_change
-        pull_change = common * self.inverse
+        pull_change = _pull_change(self.trips, trip_change, mean, self.inverse, self.scale)
         to_site = self.access * (pull_change @ self.onward.T) - self.scale * self.to_site * access
         from_site = np.zeros_like(self.onward)
         if onward is not None:
@@ -78,8 +76,9 @@ class SiteChoice:
             from_site += self.access.T @ pull_change - self.scale * ((self.access * access).T @ self.pull)
             from_site = self.onward * from_site - self.scale * self.from_site * onward
         if len(self.origins):
-            own = self.scale * self.trips[self.pairs][:, None] * self._on_pairs(access, onward)
-            self._add_pairs(to_site, from_site, self.shares * (common[self.pairs][:, None] - own))
+            saving = mean[self.pairs][:, None] - self._on_pairs(access, onward)
+            change = trip_change[self.pairs][:, None] + self.scale * self.trips[self.pairs][:, None] * saving
+            self._add_pairs(to_site, from_site, self.shares * change)
         return to_site, None if onward is None else from_site
 
     def travellers(self, site: int) -> Floats:
@@ -96,3 +95,8 @@ class SiteChoice:
             to_site[:, site] += np.bincount(self.origins, column, len(to_site))
             from_site[site] += np.bincount(self.destinations, column, from_site.shape[1])
         return to_site, from_site
+
+
+@kernel
+def _pull_change(trips: Floats, trip_change: Floats, mean: Floats, inverse: Floats, scale: float) -> Floats:
+    return (trip_change + scale * trips * mean) * inverse
