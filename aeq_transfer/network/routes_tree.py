@@ -48,7 +48,12 @@ def _merge(parent: Ints, arc: Ints, end: Ints) -> tuple[Ints, Ints, Ints, Ints, 
     uses[0] = 2
     for node in range(len(parent) - 1, 0, -1):
         uses[parent[node]] += uses[node] > 0
+    # Level by level, so that no step of a sweep has to wait for the one just before it.
+    depth = np.zeros(len(parent), np.int32)
+    for node in range(1, len(parent)):
+        depth[node] = depth[parent[node]] + (uses[node] > 1)
     kept = np.flatnonzero(uses > 1)
+    kept = kept[np.argsort(depth[kept], kind="mergesort")]
     number = np.zeros(len(parent), np.uint32)
     number[kept] = np.arange(len(kept))
     new_parent, length = np.zeros(len(kept), np.uint32), np.zeros(len(kept), np.uint32)
