@@ -1,6 +1,5 @@
 """The equilibrium's speed beside AequilibraE's, and the quality of its route sets."""
 
-import time
 from collections.abc import Iterator
 from statistics import median
 from unittest.mock import patch
@@ -42,11 +41,8 @@ def routes(cities: Cities) -> Iterator[Figure]:
         yield Figure(
             f"{name}: flows off the best-known equilibrium", 100 * (flows - best).abs().sum() / best.sum(), "%", 3
         )
-        began = time.perf_counter()
         doubled = network.study(choice=sharp, demand={"factor": 2}).evaluate()
-        yield Figure(
-            f"{name}: gap at double demand, in {time.perf_counter() - began:.0f} s", doubled.summary["gap"], target=1e-6
-        )
+        yield Figure(f"{name}: gap at double demand", doubled.summary["gap"], target=1e-6)
 
     folder = cities.folder("porto_alegre")
     study = at.Study.open(folder)
