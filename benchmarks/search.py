@@ -53,15 +53,15 @@ def against_exhaustive(folder: Path) -> Iterator[Figure]:
 
 
 def against_peers(folder: Path) -> Iterator[Figure]:
-    """Each peer has one core, for as long as the search takes on one core."""
+    """Five seeds, on one core and two in turn. Each peer has one core, for as long as the search takes on one."""
     study = at.Study.open(folder)
     _ = study._prepared
-    gain, seconds = _searched(study, seed=1, workers=1)
-    gains, times = np.transpose([_searched(study, seed=seed, workers=2) for seed in range(1, 6)])
-    label = f"{len(study._outline.inputs.sites)} candidates"
+    turns = [[_searched(study, seed=seed, workers=workers) for workers in (1, 2)] for seed in range(1, 6)]
+    (alone, gains), (slow, fast) = np.transpose(turns)
+    label, seconds = f"{len(study._outline.inputs.sites)} candidates", slow.mean()
     yield Figure(f"{label}: the search on one core", seconds, "s")
-    yield Figure(f"{label}: throughput of two cores, over one", seconds / times[0], "", 1.6, "at least")
-    yield Figure(f"{label}: difference in gain between one core and two", abs(gain - gains[0]), "", 0)
+    yield Figure(f"{label}: throughput of two cores, over one", slow.sum() / fast.sum(), "", 1.6, "at least")
+    yield Figure(f"{label}: difference in gain between one core and two", np.abs(alone - gains).max(), "", 0)
     yield Figure(f"{label}: spread of five seeds", 100 * (1 - gains.min() / gains.max()), "%", 1)
     for name, peer in PEERS.items():
         lead = 100 * (gains.min() / best_of(peer, study, seconds) - 1)

@@ -227,3 +227,8 @@ def test_max_load_limits_a_crowded_line_of_a_timetable(tmp_path):
     (limit,) = result.tables["limits"].itertuples()
     assert result.summary["new_trips"] == pytest.approx(0.8 * 6 * 100 - 100, abs=0.05)
     assert (limit.kind, limit.id, limit.shadow_price) == ("line", result.lines["pattern_id"].item(), pytest.approx(1))
+
+
+def test_the_report_does_not_pass_off_an_unlimited_no_build_as_a_fair_comparison(tmp_path):
+    result = at.Study.open(CASES / "two_sites").evaluate({"bike5": 600, "car7": 600})
+    assert "are not this plan" in result.report(tmp_path / "page.html").read_text(encoding="utf-8")

@@ -139,6 +139,13 @@ def _effect(run: Run) -> str:
         change = sum(run.summary["trips"].get(mode, 0) - before["trips"].get(mode, 0) for mode in modes)
         return counted(abs(change), f"{'fewer' if change < 0 else 'more'} trip") if round(change) else "no more trips"
 
+    settings = run.record["settings"]
+    design = settings["design"]
+    if settings["demand"]["growth"] == "planned" and design["rationing"] == "limit" and design["max_load"] is None:
+        return (
+            "In this study only open sites limit growth, so building nothing seems to allow the most trips. "
+            "The changes shown against it are not this plan's effects: compare it with plans that open the same sites."
+        )
     return (
         f"Compared with building nothing, that means {shift(TRANSIT_MODES)} using transit, "
         f"and {shift(('car',))} made all the way by car."
