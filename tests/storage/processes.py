@@ -28,6 +28,8 @@ def start(action):
         try:
             outcome = action()
         except Exception as error:
+            # Once Dask is imported, pickle sends an error's cause too, and GDAL's errors cannot be unpickled.
+            error.__cause__ = error.__context__ = None
             outcome = error
         sender.send(outcome)
 
