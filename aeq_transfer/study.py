@@ -13,12 +13,12 @@ import pandas as pd
 from aeq_transfer.analysis.appraisal.table import add_appraisal
 from aeq_transfer.analysis.calibration.rounds import calibrate
 from aeq_transfer.analysis.planning import TradeOff, asking, find_design
-from aeq_transfer.analysis.searching import Campaign
+from aeq_transfer.analysis.searching import SearchRunner
 from aeq_transfer.analysis.stress import add_stress
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.design.evaluator import Evaluator, Outcome, prepare
-from aeq_transfer.design.options import Options
 from aeq_transfer.design.paradox import Findings, check_design, find_paradoxes
+from aeq_transfer.design.search.options import Options
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.read import read_frames, read_study, study_folder
 from aeq_transfer.inputs.study_file import parse_settings, read_settings
@@ -26,7 +26,7 @@ from aeq_transfer.notes import Note, Notes
 from aeq_transfer.outputs.storage import list_runs, load_run
 from aeq_transfer.problem.build import Problem, outline, with_routes
 from aeq_transfer.result import Result
-from aeq_transfer.results.run import make_run
+from aeq_transfer.results.gather import make_run
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.run import Run
 from aeq_transfer.settings import Settings
@@ -104,10 +104,10 @@ class Study:
         """
         settings = asking(self._settings, budget, objective)
         options = Options(seed, time_limit, exhaustive, workers, scheduler, checkpoint, resume)
-        with Campaign(self._outline, settings, options, [settings.design.objective]) as campaign:
+        with SearchRunner(self._outline, settings, options, [settings.design.objective]) as runner:
             began = self._start_clock()
-            outcome, tables = find_design(campaign, *self._prepared)
-        return self._found(campaign, outcome, tables, began, command="design")
+            outcome, tables = find_design(runner, *self._prepared)
+        return self._found(runner, outcome, tables, began, command="design")
 
     def frontier(
         self,
@@ -130,10 +130,10 @@ class Study:
         sites = self._outline.inputs.sites
         asked = TradeOff.of(self._settings, sites, budgets, objectives, points)
         options = Options(seed, time_limit, False, workers, scheduler, checkpoint, resume)
-        with Campaign(self._outline, asked.settings, options, asked.objectives, (asked.budgets, points)) as campaign:
+        with SearchRunner(self._outline, asked.settings, options, asked.objectives, (asked.budgets, points)) as runner:
             began = self._start_clock()
-            outcome, tables = asked.trace(campaign, *self._prepared, sites)
-        return self._found(campaign, outcome, tables, began, command="frontier", objectives=asked.objectives)
+            outcome, tables = asked.trace(runner, *self._prepared, sites)
+        return self._found(runner, outcome, tables, began, command="frontier", objectives=asked.objectives)
 
     def paradox(self, capacity: Mapping[str, float] | None = None) -> Result:
         """`evaluate`, plus the sizes at which more spaces do harm: tables `paradox`, `side_effects`, `best_sizes`."""
@@ -187,10 +187,10 @@ class Study:
         return run
 
     def _found(
-        self, campaign: Campaign, outcome: Outcome, tables: dict[str, pd.DataFrame], began: float, **record: Any
+        self, runner: SearchRunner, outcome: Outcome, tables: dict[str, pd.DataFrame], began: float, **record: Any
     ) -> Result:
-        run = self._run(outcome, campaign.settings, began, **record)
-        campaign.describe(run, tables)
+        run = self._run(outcome, runner.settings, began, **record)
+        runner.describe(run, tables)
         paradoxes, warnings = check_design(self._problem, self._prepared[0], outcome)
         run.tables |= {} if paradoxes is None else {"paradox": paradoxes}
         run.notes += [Note("warning", text) for text in warnings]

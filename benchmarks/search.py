@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 import aeq_transfer as at
-from aeq_transfer.design.genetic import random_design
-from aeq_transfer.design.greedy import greedy_design
-from aeq_transfer.design.sizing import repaired
+from aeq_transfer.design.search.genetic import random_design
+from aeq_transfer.design.search.greedy import greedy_design
+from aeq_transfer.design.search.sizing import repaired
+from aeq_transfer.design.search.trial import sign
 from aeq_transfer.design.space import Key, Space, key_of
-from aeq_transfer.design.tasks import OutOfTime
-from aeq_transfer.design.trial import sign
+from aeq_transfer.design.workers.tasks import OutOfTime
 from benchmarks.cities import Cities
 from benchmarks.figures import Figure
 

@@ -7,11 +7,11 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from aeq_transfer.analysis.searching import Campaign
+from aeq_transfer.analysis.searching import SearchRunner
 from aeq_transfer.design.evaluator import Evaluator, Outcome
-from aeq_transfer.design.frontier import BudgetFrontier, ObjectiveFrontier, choices_table, frontier_table
+from aeq_transfer.design.search.frontier import BudgetFrontier, ObjectiveFrontier, choices_table, frontier_table
+from aeq_transfer.design.search.trial import Fitness
 from aeq_transfer.design.space import Space
-from aeq_transfer.design.trial import Goal
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.checks import check_budget
 from aeq_transfer.inputs.study_file import override
@@ -27,10 +27,10 @@ def asking(settings: Settings, budget: float | None, objective: str | None) -> S
     return override(settings, {key: value for key, value in changes.items() if value is not None})
 
 
-def find_design(campaign: Campaign, evaluator: Evaluator, no_build: Outcome) -> Answer:
-    goal = Goal.of({campaign.settings.design.objective: 1.0}, evaluator, no_build)
-    search = campaign.search(evaluator, no_build, goal, lambda *_: (campaign.space, goal), 1)
-    return search.outcome(), {"search": search.ledger.history()}
+def find_design(runner: SearchRunner, evaluator: Evaluator, no_build: Outcome) -> Answer:
+    fitness = Fitness.of({runner.settings.design.objective: 1.0}, evaluator, no_build)
+    search = runner.search(evaluator, no_build, fitness, lambda *_: (runner.space, fitness), 1)
+    return search.outcome(), {"search": search.archive.history()}
 
 
 @dataclass(frozen=True)
@@ -68,24 +68,24 @@ class TradeOff:
         amounts = amounts if len(amounts) > 1 else _even_budgets(settings, sites, points)
         return cls(settings, names, amounts, len(amounts))
 
-    def trace(self, campaign: Campaign, evaluator: Evaluator, no_build: Outcome, sites: pd.DataFrame) -> Answer:
-        goal = Goal.of({self.objectives[0]: 1.0}, evaluator, no_build)
+    def trace(self, runner: SearchRunner, evaluator: Evaluator, no_build: Outcome, sites: pd.DataFrame) -> Answer:
+        fitness = Fitness.of({self.objectives[0]: 1.0}, evaluator, no_build)
         frontier = (
-            BudgetFrontier(campaign.space, goal, self.budgets)
+            BudgetFrontier(runner.space, fitness, self.budgets)
             if self.budgets
-            else ObjectiveFrontier(campaign.space, goal, self.objectives)
+            else ObjectiveFrontier(runner.space, fitness, self.objectives)
         )
-        search = campaign.search(evaluator, no_build, goal, frontier.aim, self.searches)
-        points, outcome = frontier.points(search.ledger), search.outcome()
+        search = runner.search(evaluator, no_build, fitness, frontier.aim, self.searches)
+        points, outcome = frontier.points(search.archive), search.outcome()
         if missed := sorted(set(self.budgets) - {budget for budget, _ in points}):
-            campaign.notes.warn(
+            runner.notes.warn(
                 f"No feasible design was found within a budget of {listed(f'{b:,.10g}' for b in missed)}."
             )
-        if unsearched := self.budgets[campaign.number + 1 :]:
-            campaign.notes.warn(f"No search was made for a budget of {listed(f'{b:,.10g}' for b in unsearched)}.")
+        if unsearched := self.budgets[runner.number + 1 :]:
+            runner.notes.warn(f"No search was made for a budget of {listed(f'{b:,.10g}' for b in unsearched)}.")
             points = [point for point in points if point[0] not in unsearched]
-        tables = {"frontier": frontier_table(points, search.ledger, sites)}
-        return outcome, tables | {"site_choices": choices_table(points, campaign.space, sites)}
+        tables = {"frontier": frontier_table(points, search.archive, sites)}
+        return outcome, tables | {"site_choices": choices_table(points, runner.space, sites)}
 
 
 def _even_budgets(settings: Settings, sites: pd.DataFrame, points: int) -> list[float]:

@@ -13,17 +13,17 @@ import pandas as pd
 
 from aeq_transfer import progress
 from aeq_transfer.arrays import cores, one_thread
-from aeq_transfer.design.cores import LocalPool
-from aeq_transfer.design.effort import Effort
 from aeq_transfer.design.evaluator import Evaluator, Outcome
-from aeq_transfer.design.ledger import Ledger
-from aeq_transfer.design.options import Options
-from aeq_transfer.design.search import Search
+from aeq_transfer.design.search.archive import Archive
+from aeq_transfer.design.search.limits import SearchLimits
+from aeq_transfer.design.search.loop import Search
+from aeq_transfer.design.search.options import Options
+from aeq_transfer.design.search.refusals import refuse_meaningless, useful_sites, warn_of_a_budget_that_buys_nothing
+from aeq_transfer.design.search.trial import Fitness, TrialSolver
 from aeq_transfer.design.space import Space
-from aeq_transfer.design.tasks import OutOfTime, Tasks
-from aeq_transfer.design.traps import refuse_traps, useful_sites, warn_of_a_budget_that_buys_nothing
-from aeq_transfer.design.trial import Goal, Judge
-from aeq_transfer.design.workers import Workers
+from aeq_transfer.design.workers.local import LocalPool
+from aeq_transfer.design.workers.pool import Workers
+from aeq_transfer.design.workers.tasks import OutOfTime, Tasks
 from aeq_transfer.errors import InputError, SaveError
 from aeq_transfer.notes import Notes
 from aeq_transfer.outputs.storage.checkpoint import fingerprint, read_checkpoint, write_checkpoint
@@ -39,10 +39,10 @@ POOL_SECONDS = 8
 MOST_EXHAUSTIVE = 20_000
 TYPICAL_STEPS = 9
 
-Aim = tuple[Space, Goal]
+Aim = tuple[Space, Fitness]
 
 
-class Campaign(ExitStack):
+class SearchRunner(ExitStack):
     """Whatever can be refused is refused on opening it, before routes are generated.
 
     `question` is whatever else decides the course of the search, besides the study and the options.
@@ -52,7 +52,7 @@ class Campaign(ExitStack):
         self, study: Outline, settings: Settings, options: Options, objectives: Sequence[str], question: Any = None
     ) -> None:
         super().__init__()
-        refuse_traps(study, settings, objectives)
+        refuse_meaningless(study, settings, objectives)
         self.settings, self.options, self.notes = settings, options, Notes()
         useful = useful_sites(study, self.notes)
         warn_of_a_budget_that_buys_nothing(study.inputs.sites, settings.design, useful, self.notes)
@@ -68,19 +68,24 @@ class Campaign(ExitStack):
 
     @one_thread
     def search(
-        self, evaluator: Evaluator, no_build: Outcome, goal: Goal, aims: Callable[[Ledger, int], Aim | None], count: int
+        self,
+        evaluator: Evaluator,
+        no_build: Outcome,
+        fitness: Fitness,
+        aims: Callable[[Archive, int], Aim | None],
+        count: int,
     ) -> Search:
-        """Make up to `count` searches, which share the time limit. `aims` gives each one's space and goal, or None."""
-        self.effort, self.count = Effort.of(evaluator, self.space), count
-        self.ledger = Ledger(self.space, goal)
-        with closing(self._workers(Judge(evaluator, no_build.equilibrium.unserved()))) as workers:
+        """Make up to `count` searches, which share the time limit. `aims` gives each one's aim, or None."""
+        self.limits, self.count = SearchLimits.of(evaluator, self.space), count
+        self.archive = Archive(self.space, fitness)
+        with closing(self._workers(TrialSolver(evaluator, no_build.equilibrium.unserved()))) as workers:
             self.tasks = Tasks(workers, self.answers, self._on_answer)
-            search = Search(evaluator, no_build, self.tasks, self.ledger, int(self.options.seed))
+            search = Search(evaluator, no_build, self.tasks, self.archive, int(self.options.seed))
             try:
                 self._run(search, aims)
             except KeyboardInterrupt:
                 self.stopped = "was interrupted"
-                if not any(trial.converged for trial in self.ledger.trials.values()):
+                if not any(trial.converged for trial in self.archive.trials.values()):
                     raise
             finally:
                 if self.stopped:
@@ -88,45 +93,47 @@ class Campaign(ExitStack):
                 progress.report(STEP, 1)
         return search
 
-    def _run(self, search: Search, aims: Callable[[Ledger, int], Aim | None]) -> None:
+    def _run(self, search: Search, aims: Callable[[Archive, int], Aim | None]) -> None:
         end = time.monotonic() + (self.options.time_limit or math.inf)
         for number in range(self.count):
             self.number = number
-            if (aim := aims(self.ledger, number)) is None:
+            if (aim := aims(self.archive, number)) is None:
                 break
             search.aim(*aim)
-            self.first_step, self.first_trial = self.tasks.step, self.ledger.count
+            self.first_step, self.first_trial = self.tasks.step, self.archive.count
             self.tasks.allow((end - time.monotonic()) / (self.count - self.number))
             try:
                 if self.options.exhaustive:
                     search.exhaust()
                 else:
                     search.run(
-                        self.effort if self.count == 1 else replace(self.effort, patience=self.effort.patience - 1)
+                        self.limits if self.count == 1 else replace(self.limits, patience=self.limits.patience - 1)
                     )
             except OutOfTime:
                 self.stopped = "reached its time limit"
 
-    def _workers(self, judge: Judge) -> Workers:
+    def _workers(self, solver: TrialSolver) -> Workers:
         if self.client is not None:
-            from aeq_transfer.design.cluster import Cluster
+            from aeq_transfer.design.workers.cluster import Cluster
 
-            return Cluster(judge, self.notes, self.client)
+            return Cluster(solver, self.notes, self.client)
         count = self.options.workers
         if count is None:
-            seconds = self.designs * self.effort.solve_seconds or self.count * self.effort.seconds(self.space)
-            room = memory_available() // memory_needed(judge.evaluator.model.zones, self.settings)
+            seconds = self.designs * self.limits.solve_seconds or self.count * self.limits.seconds(self.space)
+            room = memory_available() // memory_needed(solver.evaluator.model.zones, self.settings)
             useful = min(seconds, self.options.time_limit or math.inf) > POOL_SECONDS
-            count = int(min(cores(), room, self.designs or self.effort.batch)) if useful else 1
-        return LocalPool(judge, self.notes, count) if count > 1 else Workers(judge)
+            count = int(min(cores(), room, self.designs or self.limits.batch)) if useful else 1
+        return LocalPool(solver, self.notes, count) if count > 1 else Workers(solver)
 
     def _on_answer(self, share: float) -> None:
-        ledger, steps = self.ledger, self.tasks.step - self.first_step - 1 + share
-        done = (ledger.count - self.first_trial) / self.designs if self.designs else -math.expm1(-steps / TYPICAL_STEPS)
+        archive, steps = self.archive, self.tasks.step - self.first_step - 1 + share
+        done = (
+            (archive.count - self.first_trial) / self.designs if self.designs else -math.expm1(-steps / TYPICAL_STEPS)
+        )
         spent = (time.monotonic() - self.tasks.began) / (self.options.time_limit or math.inf)
-        status = f"{ledger.count:,} solved"
-        if ledger.best is not None and len(ledger.goal.weights) == 1:
-            status += f", best gain {ledger.goal.gain(ledger.best):z,.5g}"
+        status = f"{archive.count:,} solved"
+        if archive.best is not None and len(archive.fitness.weights) == 1:
+            status += f", best gain {archive.fitness.gain(archive.best):z,.5g}"
         progress.report(STEP, min(max((self.number + done) / self.count, spent), 0.99), status)
         if time.monotonic() > self.written + CHECKPOINT_SECONDS:
             self._write()
@@ -145,13 +152,13 @@ class Campaign(ExitStack):
         if self.stopped:
             again = " Run it again with --resume to carry on." if self.path else ""
             self.notes.warn(f"The search {self.stopped}, so this is only the best design found so far.{again}")
-        if unsolved := [trial.unconverged for trial in self.ledger.trials.values() if trial.unconverged]:
+        if unsolved := [trial.unconverged for trial in self.archive.trials.values() if trial.unconverged]:
             self.notes.warn(f"{len(unsolved):,} designs could not be solved, and were passed over. {unsolved[0]}")
         run.tables.update(tables)
         run.notes.extend(self.notes.items)
         method = "exhaustive" if self.options.exhaustive else "genetic"
         run.record["seed"] = int(self.options.seed)
-        run.record["search"] = {"method": method, "designs": len(self.ledger.trials), "finished": not self.stopped}
+        run.record["search"] = {"method": method, "designs": len(self.archive.trials), "finished": not self.stopped}
 
 
 def _count(space: Space) -> int:
@@ -166,7 +173,7 @@ def _count(space: Space) -> int:
 
 def _connect(address: str) -> Any:
     try:
-        from aeq_transfer.design.cluster import connect
+        from aeq_transfer.design.workers.cluster import connect
     except ImportError as error:
         raise InputError('A scheduler needs the `dask` extra. Install it: pip install "dask[distributed]"') from error
     return connect(address)

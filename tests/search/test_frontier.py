@@ -6,7 +6,7 @@ import pytest
 
 import aeq_transfer as at
 from aeq_transfer.cli import main
-from aeq_transfer.design.trial import Judge
+from aeq_transfer.design.search.trial import TrialSolver
 from tests.conftest import CASES
 from tests.search.studies import edited, every_summary, gain, sizes, town
 
@@ -40,8 +40,10 @@ def test_each_budget_gets_its_best_design_and_sites_are_counted(study, every):
 
 def test_no_design_is_solved_again_for_a_later_budget(study, monkeypatch):
     budgets = [5e6, 6e6, 7e6]
-    solved, solve = [], Judge.trial
-    monkeypatch.setattr(Judge, "trial", lambda judge, key, *rest: solved.append(key) or solve(judge, key, *rest))
+    solved, solve = [], TrialSolver.trial
+    monkeypatch.setattr(
+        TrialSolver, "trial", lambda solver, key, *rest: solved.append(key) or solve(solver, key, *rest)
+    )
     study.frontier(budgets=budgets)
     assert len(solved) == len(set(solved)) > 20
 

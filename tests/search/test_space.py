@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aeq_transfer.design.capacities import building_costs
-from aeq_transfer.design.genetic import child, random_design
-from aeq_transfer.design.greedy import greedy_design
-from aeq_transfer.design.moves import combined, neighbours
-from aeq_transfer.design.sizing import repaired, resized
-from aeq_transfer.design.sketch import Estimate
+from aeq_transfer.design.search.genetic import child, random_design
+from aeq_transfer.design.search.greedy import greedy_design
+from aeq_transfer.design.search.moves import combined, neighbours
+from aeq_transfer.design.search.sizing import repaired, resized
 from aeq_transfer.design.space import Space, key_of
+from aeq_transfer.design.surrogate.model import Estimate
 from aeq_transfer.settings.design import Design
 
 SEEDS = st.integers(0, 10**6)

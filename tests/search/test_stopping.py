@@ -9,7 +9,7 @@ import aeq_transfer as at
 from aeq_transfer import progress
 from aeq_transfer.analysis import searching
 from aeq_transfer.cli import main
-from aeq_transfer.design.trial import Judge
+from aeq_transfer.design.search.trial import TrialSolver
 from tests.search.studies import edited, sizes, town
 
 
@@ -20,7 +20,7 @@ def solves(monkeypatch):
     class Solves:
         count, limit = 0, None
 
-    solve = Judge.trial
+    solve = TrialSolver.trial
 
     def trial(*arguments):
         if Solves.count == Solves.limit:
@@ -28,7 +28,7 @@ def solves(monkeypatch):
         Solves.count += 1
         return solve(*arguments)
 
-    monkeypatch.setattr(Judge, "trial", trial)
+    monkeypatch.setattr(TrialSolver, "trial", trial)
     return Solves
 
 

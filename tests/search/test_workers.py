@@ -153,7 +153,7 @@ def test_a_cluster_is_sent_the_model_once_and_outlives_a_killed_worker(study, al
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("aeq_transfer.design.cluster.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("aeq_transfer.design.workers.cluster.CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
@@ -162,6 +162,6 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
 
 
 def test_without_dask_a_scheduler_asks_for_the_extra(monkeypatch):
-    monkeypatch.setitem(sys.modules, "aeq_transfer.design.cluster", None)
+    monkeypatch.setitem(sys.modules, "aeq_transfer.design.workers.cluster", None)
     with pytest.raises(at.InputError, match=r"`dask` extra"):
         town().design(scheduler="unused")

@@ -5,11 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from aeq_transfer.arrays import Floats
-from aeq_transfer.design.estimator import Tangent
 from aeq_transfer.design.evaluator import Outcome
-from aeq_transfer.design.sketch import Sample
-from aeq_transfer.design.survey import Survey, Worth
-from aeq_transfer.design.trial import Goal, sign
+from aeq_transfer.design.search.trial import Fitness, sign
+from aeq_transfer.design.surrogate.correction import Tangent
+from aeq_transfer.design.surrogate.model import Sample
+from aeq_transfer.design.surrogate.sampling import FlowValues, Sampler
 from aeq_transfer.equilibrium.sensitivity import Sensitivity
 from aeq_transfer.equilibrium.solution import Weights
 from aeq_transfer.errors import ConvergenceError
@@ -17,10 +17,10 @@ from aeq_transfer.errors import ConvergenceError
 ADJOINT_TOLERANCE = 1e-3
 
 
-class Centre:
-    def __init__(self, outcome: Outcome, goal: Goal, score: float, priced: bool) -> None:
-        self.outcome, self.goal, self.score, self.priced = outcome, goal, score, priced
-        self.factors = {objective: sign(objective) * weight for objective, weight in goal.weights.items()}
+class Incumbent:
+    def __init__(self, outcome: Outcome, fitness: Fitness, score: float, priced: bool) -> None:
+        self.outcome, self.fitness, self.score, self.priced = outcome, fitness, score, priced
+        self.factors = {objective: sign(objective) * weight for objective, weight in fitness.weights.items()}
 
     @cached_property
     def _derivatives(self) -> dict[str, tuple[Weights, Floats]]:
@@ -38,17 +38,17 @@ class Centre:
 
     def guess(self, groups: int, rng: np.random.Generator) -> Sample | Tangent:
         """A first guess at other designs' scores, from so many groups of trips."""
-        return self._survey.sample(groups, rng) if self.priced and self._derivatives else self._tangent
+        return self._sampler.sample(groups, rng) if self.priced and self._derivatives else self._tangent
 
     @cached_property
-    def _survey(self) -> Survey:
+    def _sampler(self) -> Sampler:
         solved = self.outcome.equilibrium
         sites = solved.model.slices["sites"]
         arrival = np.zeros_like(solved.model.mode_time)
         total = Weights(np.zeros(solved.model.resources), arrival=arrival)
         for objective, (weights, adjoint) in self._derivatives.items():
             factor, response = self.factors[objective], adjoint.copy()
-            response[sites] = 0  # the sketch finds this for itself, as it does the search times
+            response[sites] = 0  # the surrogate finds this for itself, as it does the search times
             total.resources += factor * (weights.resources + response)
             if weights.arrival is not None:
                 arrival += factor * weights.arrival
@@ -56,8 +56,8 @@ class Centre:
                 total.fixed_legs[layer] = total.fixed_legs.get(layer, 0) + factor * values
         searching = self.factors.get("travel_time", 0)
         total.resources[sites] -= searching * solved.delays[sites]
-        worth = Worth(total, self.factors.get("user_benefit", 0), searching)
-        return Survey(solved, worth, self.score)
+        worth = FlowValues(total, self.factors.get("user_benefit", 0), searching)
+        return Sampler(solved, worth, self.score)
 
     @cached_property
     def _tangent(self) -> Tangent:

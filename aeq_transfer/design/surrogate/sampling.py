@@ -1,18 +1,18 @@
-"""Describes a solved design's trips as the sketch needs them, and draws samples of those likely to use a site."""
+"""Describes a solved design's trips as the surrogate needs them, and draws samples of those likely to use a site."""
 
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from aeq_transfer.arrays import Bools, Floats
-from aeq_transfer.design.sketch import Groups, Sample, Ways
+from aeq_transfer.design.surrogate.model import Groups, Sample, Ways
 from aeq_transfer.equilibrium.logit import logit
 from aeq_transfer.equilibrium.solution import Equilibrium, Weights
 from aeq_transfer.equilibrium.trip_choice import TripChoice
 from aeq_transfer.schema.modes import ACCESS_LAYER
 
 KEPT = 200_000
-"""The most groups that a survey keeps to draw from, which bounds its memory."""
+"""The most groups that a sampler keeps to draw from, which bounds its memory."""
 LAST_RESORT = 12
 """Trips that need a site are given a rival so poor that its odds against their best site are e to the minus this."""
 SHARPEST = 10
@@ -22,8 +22,8 @@ _AMOUNTS = ("existing", "new", "growth_value", "minute_value")
 
 
 @dataclass(frozen=True)
-class Worth:
-    """What flows are worth to the goal, the equilibrium's response to them included."""
+class FlowValues:
+    """What flows are worth to the fitness, the equilibrium's response to them included."""
 
     weights: Weights
     benefit: float
@@ -32,8 +32,8 @@ class Worth:
     """That of a person-minute spent looking for a space."""
 
 
-class Survey:
-    def __init__(self, solved: Equilibrium, worth: Worth, gain: float) -> None:
+class Sampler:
+    def __init__(self, solved: Equilibrium, worth: FlowValues, gain: float) -> None:
         model, self.solved, self.worth = solved.model, solved, worth
         self.ways, self.means = self._ways(), solved.pair_means(worth.weights)
         self.kinds = np.unique(model.sites.mode[model.sites.mode >= 0])

@@ -9,8 +9,8 @@ from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 from distributed.client import ClosedClientError
 from threadpoolctl import threadpool_limits
 
-from aeq_transfer.design.trial import Judge
-from aeq_transfer.design.workers import Pool, Task, perform
+from aeq_transfer.design.search.trial import TrialSolver
+from aeq_transfer.design.workers.pool import Pool, Task, perform
 from aeq_transfer.errors import InputError
 from aeq_transfer.notes import Notes
 from aeq_transfer.version import __version__
@@ -56,8 +56,8 @@ def _check(client: Client, address: str) -> None:
 class _Holder(WorkerPlugin):
     """The scheduler sends a plugin to each worker once, those that join or restart later included."""
 
-    def __init__(self, judge: Judge) -> None:
-        self.judge = judge
+    def __init__(self, solver: TrialSolver) -> None:
+        self.solver = solver
 
     def setup(self, worker: Any) -> None:
         # The limit is the whole process's, so tasks on several threads would otherwise lift it for one another.
@@ -69,7 +69,7 @@ class _Holder(WorkerPlugin):
 
 def _perform_there(holder: str, task: Task, call: "_Call") -> Any:
     plugin: Any = get_worker().plugins[holder]
-    return perform(task, plugin.judge, call.arguments)
+    return perform(task, plugin.solver, call.arguments)
 
 
 class _Call:
@@ -84,11 +84,11 @@ class Cluster(Pool):
 
     losses = (CancelledError, KilledWorker, ClosedClientError, OSError)
 
-    def __init__(self, judge: Judge, notes: Notes, client: Client) -> None:
-        super().__init__(judge, notes)
+    def __init__(self, solver: TrialSolver, notes: Notes, client: Client) -> None:
+        super().__init__(solver, notes)
         self.client, self.name = client, f"aeq-transfer-{uuid.uuid4().hex}"
         self.count = max(sum(client.nthreads().values()), 1)
-        client.register_plugin(_Holder(judge), self.name)
+        client.register_plugin(_Holder(solver), self.name)
 
     def submit(self, task: Task, call: tuple[Any, ...]) -> Any:
         return self.client.submit(_perform_there, self.name, task, _Call(call), pure=False)

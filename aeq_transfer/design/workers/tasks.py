@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
-from aeq_transfer.design.workers import Task, Workers
+from aeq_transfer.design.workers.pool import Task, Workers
 
 Answers = dict[str, Any]
 """For each task, by its name and number, what it gave and the search's seconds by then. All are plain values."""
@@ -45,7 +45,7 @@ class Tasks:
         return (self.deadline - time.monotonic()) / 3 / math.ceil(tasks / self.workers.count)
 
     def map(self, task: Task, calls: Sequence[tuple[Any, ...]]) -> Iterator[tuple[Any, float]]:
-        """The answers to `task(judge, *call)`, in order, each with the seconds at which it came."""
+        """The answers to `task(solver, *call)`, in order, each with the seconds at which it came."""
         self.step += 1
         names = [f"{task.__name__} {self.step} {number}" for number in range(len(calls))]
         missing = [call for name, call in zip(names, calls, strict=True) if name not in self.answers]

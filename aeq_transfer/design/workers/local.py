@@ -17,8 +17,8 @@ from typing import Any
 import loky
 import psutil
 
-from aeq_transfer.design.trial import Judge
-from aeq_transfer.design.workers import Pool, Task, perform
+from aeq_transfer.design.search.trial import TrialSolver
+from aeq_transfer.design.workers.pool import Pool, Task, perform
 from aeq_transfer.notes import Notes
 
 _ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": str(2**50)}
@@ -28,8 +28,8 @@ _ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": str(2**50)}
 class LocalPool(Pool):
     losses = (loky.BrokenProcessPool, OSError)
 
-    def __init__(self, judge: Judge, notes: Notes, count: int) -> None:
-        super().__init__(judge, notes)
+    def __init__(self, solver: TrialSolver, notes: Notes, count: int) -> None:
+        super().__init__(solver, notes)
         self.count = count
         self.executor: Any = None
 
@@ -39,7 +39,7 @@ class LocalPool(Pool):
         # Through a pipe, each worker would have to finish starting before the next could begin.
         self.folder = tempfile.TemporaryDirectory(prefix="aeq_transfer-", ignore_cleanup_errors=True)
         with (model := Path(self.folder.name) / "model").open("wb") as file:
-            pickle.dump(self.judge, file, pickle.HIGHEST_PROTOCOL)
+            pickle.dump(self.solver, file, pickle.HIGHEST_PROTOCOL)
         with _ignoring_ctrl_c():
             self.executor = loky.ProcessPoolExecutor(
                 self.count, initializer=_settle_in, initargs=(model, os.getpid()), env=_ENVIRONMENT
@@ -65,7 +65,7 @@ def _ignoring_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-_held: list[Judge] = []
+_held: list[TrialSolver] = []
 
 
 def _settle_in(model: Path, parent: int) -> None:

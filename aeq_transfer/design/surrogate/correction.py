@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from aeq_transfer.arrays import Floats
-from aeq_transfer.design.sketch import Estimate, Sample, Sketch
 from aeq_transfer.design.space import Key, Space
+from aeq_transfer.design.surrogate.model import Estimate, Sample, Surrogate
 
 SCATTER = 0.1
 """The variance of the errors that no one site explains, as a share of the variance of those that one does."""
@@ -15,7 +15,7 @@ SCATTER = 0.1
 
 @dataclass(frozen=True)
 class Tangent:
-    """The first guess where sites are not rationed by price, so that no sketch applies: a solved design's gradient."""
+    """The first guess where sites are not rationed by price: a solved design's gradient."""
 
     capacity: Floats
     gain: float
@@ -36,7 +36,7 @@ class Estimator:
         self, space: Space, guess: Sample | Tangent, solved: Mapping[Key, float], rng: np.random.Generator | None = None
     ) -> None:
         self.space, self.largest = space, np.maximum(space.capacity(space.highest), 1e-9)
-        self.guess: Callable[[Floats], Estimate] = Sketch(guess) if isinstance(guess, Sample) else guess
+        self.guess: Callable[[Floats], Estimate] = Surrogate(guess) if isinstance(guess, Sample) else guess
         self.origin = self._features(guess.capacity, self.guess(guess.capacity))
         self.curves = np.zeros_like(self.origin)
         self.known: dict[Key, Estimate] = {}

@@ -8,12 +8,12 @@ from itertools import islice
 import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints
-from aeq_transfer.design.estimator import Estimator, Tangent
-from aeq_transfer.design.greedy import greedy_design
-from aeq_transfer.design.moves import neighbours, opening_sizes, trimmed
-from aeq_transfer.design.sizing import repaired, resized
-from aeq_transfer.design.sketch import Sample
+from aeq_transfer.design.search.greedy import greedy_design
+from aeq_transfer.design.search.moves import neighbours, opening_sizes, trimmed
+from aeq_transfer.design.search.sizing import repaired, resized
 from aeq_transfer.design.space import Key, Space, key_of
+from aeq_transfer.design.surrogate.correction import Estimator, Tangent
+from aeq_transfer.design.surrogate.model import Sample
 
 POPULATION = 20
 SHORTLIST = 20
@@ -23,7 +23,7 @@ Proposals = list[tuple[Key, float]]
 
 
 @dataclass(frozen=True)
-class Brief:
+class Context:
     """What a worker needs in order to propose designs."""
 
     space: Space
@@ -76,15 +76,15 @@ def random_design(space: Space, rng: np.random.Generator) -> Ints:
 
 @dataclass
 class _Island:
-    brief: Brief
+    context: Context
     began: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
-        self.space, self.rng = self.brief.space, np.random.default_rng(self.brief.seed)
-        self.estimator = Estimator(self.space, self.brief.quick, self.brief.probed | self.brief.solved, self.rng)
+        self.space, self.rng = self.context.space, np.random.default_rng(self.context.seed)
+        self.estimator = Estimator(self.space, self.context.quick, self.context.probed | self.context.solved, self.rng)
 
     def has_time(self) -> bool:
-        return time.monotonic() - self.began < self.brief.seconds
+        return time.monotonic() - self.began < self.context.seconds
 
     def sized(self, levels: Ints) -> Key:
         """The better of a design and the same sites sized by its gradient."""
@@ -144,46 +144,48 @@ class _Island:
                 return
 
 
-def build_greedily(brief: Brief, thrifts: tuple[float, ...]) -> Proposals:
+def build_greedily(context: Context, thrifts: tuple[float, ...]) -> Proposals:
     """A greedy design for each regard for money, on careful estimates, as built and as sized by its gradient."""
-    island = _Island(replace(brief, quick=brief.careful, solved={}))
-    keys = [greedy_design(brief.space, lambda key: island.estimator(key).gain, thrift) for thrift in thrifts]
+    island = _Island(replace(context, quick=context.careful, solved={}))
+    keys = [greedy_design(context.space, lambda key: island.estimator(key).gain, thrift) for thrift in thrifts]
     keys += [island.sized(np.array(key)) for key in keys]
     return [(key, island.estimator(key).gain) for key in keys]
 
 
-def evolve(brief: Brief, children: int, inherits: bool) -> Proposals:
+def evolve(context: Context, children: int, inherits: bool) -> Proposals:
     """One population's run. It starts from a greedy design, and if it `inherits`, from the best solved ones."""
-    island = _Island(brief)
-    inherited = list(brief.solved)[: POPULATION // 2] if inherits else []
-    founders = [island.greedy, *(island.sized(repaired(brief.space, np.array(key), island.rng)) for key in inherited)]
+    island = _Island(context)
+    inherited = list(context.solved)[: POPULATION // 2] if inherits else []
+    founders = [island.greedy, *(island.sized(repaired(context.space, np.array(key), island.rng)) for key in inherited)]
     island.climb(island.breed(founders, children), children)
-    return _shortlist(brief, island.estimator, list(island.estimator.known))
+    return _shortlist(context, island.estimator, list(island.estimator.known))
 
 
-def screen(brief: Brief, keys: list[Key]) -> Proposals:
+def screen(context: Context, keys: list[Key]) -> Proposals:
     """The most promising of `keys`, and of the best of them once sized by the gradient."""
-    island = _Island(brief)
+    island = _Island(context)
     keys = [key for key in keys if island.has_time() and island.estimator(key)]
     keys += [island.sized(np.array(key)) for key in island.estimator.ranked(keys)[:SHORTLIST]]
-    return _shortlist(brief, island.estimator, list(dict.fromkeys(keys)))
+    return _shortlist(context, island.estimator, list(dict.fromkeys(keys)))
 
 
-def _shortlist(brief: Brief, quick: Estimator, keys: list[Key]) -> Proposals:
-    space, fresh = brief.space, []
+def _shortlist(context: Context, quick: Estimator, keys: list[Key]) -> Proposals:
+    space, fresh = context.space, []
     for key in quick.ranked(keys):
         # Sizes far beyond a site's demand are all one design, which would otherwise fill the list.
         needed = np.where(quick(key).slope == 0, SPARE_ROOM * quick(key).demand, np.inf)
         key = trimmed(space, np.array(key), needed)
-        if key not in brief.settled and key not in fresh and space.allows(np.array(key)):
+        if key not in context.settled and key not in fresh and space.allows(np.array(key)):
             fresh.append(key)
         if len(fresh) == SHORTLIST:
             break
-    return appraise(brief, fresh)
+    return appraise(context, fresh)
 
 
-def appraise(brief: Brief, keys: list[Key]) -> Proposals:
+def appraise(context: Context, keys: list[Key]) -> Proposals:
     """The careful estimate of each design."""
-    solved = brief.solved if isinstance(brief.careful, Tangent) else dict(islice(brief.solved.items(), SHORTLIST // 2))
-    careful = Estimator(brief.space, brief.careful, solved)
+    solved = (
+        context.solved if isinstance(context.careful, Tangent) else dict(islice(context.solved.items(), SHORTLIST // 2))
+    )
+    careful = Estimator(context.space, context.careful, solved)
     return [(key, careful(key).gain) for key in keys]

@@ -47,7 +47,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Goal:
+class Fitness:
     """A weighted sum of objectives' gains over no-build."""
 
     weights: Mapping[str, float]
@@ -57,7 +57,7 @@ class Goal:
     """The minutes, or km, at which a trip with no path is counted, so that leaving it out saves nothing."""
 
     @classmethod
-    def of(cls, weights: Mapping[str, float], evaluator: Evaluator, no_build: Outcome) -> "Goal":
+    def of(cls, weights: Mapping[str, float], evaluator: Evaluator, no_build: Outcome) -> "Fitness":
         today = no_build.equilibrium
         baseline: dict[str, float] = {objective: today.value(objective) for objective in OBJECTIVES}
         share = PLANNED_PRECISION if evaluator.planned else evaluator.model.tolerance / 4
@@ -87,11 +87,11 @@ class Goal:
 
 
 @dataclass(frozen=True)
-class Hurdle:
+class Cutoff:
     """What a trial starts from, and what it must be able to reach to be worth converging."""
 
     warm: Warm
-    goal: Goal
+    fitness: Fitness
     adjoints: Mapping[str, Floats] = field(default_factory=dict)
     """[resources] For each objective, its change for each person loaded but not assumed. Empty for no early stop."""
     score: float = -np.inf
@@ -99,21 +99,21 @@ class Hurdle:
 
 
 @dataclass(frozen=True)
-class Judge:
+class TrialSolver:
     """The model, as each worker holds it."""
 
     evaluator: Evaluator
     unserved: dict[str, Floats]
     """Those of no-build."""
 
-    def trial(self, key: Key, capacity: Floats, cost: float, hurdle: Hurdle) -> dict[str, Any]:
+    def trial(self, key: Key, capacity: Floats, cost: float, cutoff: Cutoff) -> dict[str, Any]:
         """The fields of a `Trial`."""
-        blank, warm = Trial(key, cost), hurdle.warm
+        blank, warm = Trial(key, cost), cutoff.warm
         try:
-            if hurdle.adjoints and not self.evaluator.planned and self.evaluator.model.tolerance < ROUGH:
+            if cutoff.adjoints and not self.evaluator.planned and self.evaluator.model.tolerance < ROUGH:
                 rough = solve(self.evaluator.model, capacity, warm.start, ROUGH)
-                trial = self._corrected(self._measure(blank, rough), rough, hurdle)
-                if trial.stranded >= hurdle.stranded and hurdle.goal.hope(trial) < hurdle.score:
+                trial = self._corrected(self._measure(blank, rough), rough, cutoff)
+                if trial.stranded >= cutoff.stranded and cutoff.fitness.hope(trial) < cutoff.score:
                     return asdict(trial)
                 warm = Warm(rough.start)
                 del rough
@@ -140,10 +140,10 @@ class Judge:
             connected=round(-float(sum(change.sum() for mode, change in changes.items() if mode not in named)), 6),
         )
 
-    def _corrected(self, trial: Trial, rough: Equilibrium, hurdle: Hurdle) -> Trial:
+    def _corrected(self, trial: Trial, rough: Equilibrium, cutoff: Cutoff) -> Trial:
         values, doubts, excess = dict(trial.values), {}, rough.flows - rough.start.flows
-        for objective, adjoint in hurdle.adjoints.items():
+        for objective, adjoint in cutoff.adjoints.items():
             values[objective] += float(adjoint @ excess)
-            gain = abs(values[objective] - hurdle.goal.baseline[objective])
+            gain = abs(values[objective] - cutoff.fitness.baseline[objective])
             doubts[objective] = float(np.abs(adjoint * excess).sum() / 4 + 2 * ROUGH * gain)
         return replace(trial, values=values, doubts=doubts)

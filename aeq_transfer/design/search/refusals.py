@@ -19,7 +19,7 @@ from aeq_transfer.settings.design import Design
 _OTHER_OBJECTIVES = "set design.objective to travel_time, transit_share, car_distance or user_benefit"
 
 
-def refuse_traps(study: Outline, settings: Settings, objectives: Iterable[str]) -> None:
+def refuse_meaningless(study: Outline, settings: Settings, objectives: Iterable[str]) -> None:
     notes = Notes()
     check_budget(study.inputs.sites, settings, notes)
     if study.inputs.sites.empty:

@@ -22,7 +22,7 @@ def _open_sites(space: Space) -> float:
 
 
 @dataclass(frozen=True)
-class Effort:
+class SearchLimits:
     solve_seconds: float
     """A rough guess at one design's solve, on one core."""
     islands: int
@@ -37,7 +37,7 @@ class Effort:
     most_rounds: int
 
     @classmethod
-    def of(cls, evaluator: Evaluator, space: Space) -> "Effort":
+    def of(cls, evaluator: Evaluator, space: Space) -> "SearchLimits":
         model, sites = evaluator.model, len(space.undecided)
         choices = model.zones**2 * sum(len(segment.modes) for segment in model.demand.segments)
         routes = sum(len(leg.routes.pair) for leg in model.routed.values())

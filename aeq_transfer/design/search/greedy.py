@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from aeq_transfer.design.moves import opening_sizes
+from aeq_transfer.design.search.moves import opening_sizes
 from aeq_transfer.design.space import Key, Space, key_of
 
 

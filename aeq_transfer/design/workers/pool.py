@@ -5,18 +5,18 @@ from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from aeq_transfer.arrays import one_thread
-from aeq_transfer.design.trial import Judge
+from aeq_transfer.design.search.trial import TrialSolver
 from aeq_transfer.notes import Notes
 
 Task = Callable[..., Any]
-"""A function of a `Judge` and other arguments, which depends on nothing else."""
+"""A function of a `TrialSolver` and other arguments, which depends on nothing else."""
 
 WAIT_SECONDS = 0.2
 
 
 @one_thread
-def perform(task: Task, judge: Judge, call: tuple[Any, ...]) -> Any:
-    return task(judge, *call)
+def perform(task: Task, solver: TrialSolver, call: tuple[Any, ...]) -> Any:
+    return task(solver, *call)
 
 
 def _cause(error: BaseException) -> str:
@@ -30,11 +30,11 @@ class Workers:
 
     count = 1
 
-    def __init__(self, judge: Judge) -> None:
-        self.judge = judge
+    def __init__(self, solver: TrialSolver) -> None:
+        self.solver = solver
 
     def here(self, task: Task, calls: Sequence[tuple[Any, ...]]) -> Generator[Any, None, None]:
-        return (perform(task, self.judge, call) for call in calls)
+        return (perform(task, self.solver, call) for call in calls)
 
     def map(self, task: Task, calls: Sequence[tuple[Any, ...]]) -> Generator[Any, None, None]:
         """The results in order. A None says only that the next is not ready, so that the caller can watch the clock."""
@@ -49,8 +49,8 @@ class Pool(Workers):
 
     losses: tuple[type[BaseException], ...] = ()
 
-    def __init__(self, judge: Judge, notes: Notes) -> None:
-        super().__init__(judge)
+    def __init__(self, solver: TrialSolver, notes: Notes) -> None:
+        super().__init__(solver)
         self.notes, self.is_lost = notes, False
 
     def submit(self, task: Task, call: tuple[Any, ...]) -> Any:

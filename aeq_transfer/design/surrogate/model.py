@@ -2,9 +2,9 @@
 
 It keeps a weighted sample of R groups of trips, each one segment's between one pair of zones, and solves for the sites'
 shadow prices on those alone. Arc costs are held at those of a solved design, and each trip is valued by that design's
-adjoint, so relief of congestion counts to first order. `survey.py` draws the sample.
+adjoint, so relief of congestion counts to first order. `sampling.py` draws the sample.
 
-Of the N sites, n are open. Costs are minutes, and values are in units of the goal.
+Of the N sites, n are open. Costs are minutes, and values are in units of the fitness.
 """
 
 from dataclasses import dataclass
@@ -61,7 +61,7 @@ class Ways:
 
 @dataclass(frozen=True)
 class Sample:
-    """A sketch, packed small enough to send to a worker."""
+    """A surrogate, packed small enough to send to a worker."""
 
     groups: Groups
     ways: Ways
@@ -74,7 +74,7 @@ class Sample:
     """That of the solved design, whose sizes are `capacity`."""
 
 
-class Sketch:
+class Surrogate:
     def __init__(self, sample: Sample) -> None:
         groups, ways = sample.groups, sample.ways
         self.sample, self.groups, self.sites, self.scales = sample, groups, sample.sites, sample.scales
@@ -114,10 +114,10 @@ class Sketch:
 class _Choice:
     """The choice of site, mode and destination at given waits [n]. Shares are [n, R]."""
 
-    def __init__(self, sketch: Sketch, opened: Ints, odds: Floats, waits: Floats) -> None:
-        groups, scales = sketch.groups, sketch.scales
+    def __init__(self, surrogate: Surrogate, opened: Ints, odds: Floats, waits: Floats) -> None:
+        groups, scales = surrogate.groups, surrogate.scales
         self.groups, self.scales, self.waits = groups, scales, waits
-        kind = np.unique(sketch.sites.mode[opened], return_inverse=True)[1]
+        kind = np.unique(surrogate.sites.mode[opened], return_inverse=True)[1]
         self.members = 1.0 * (np.arange(kind.max(initial=-1) + 1)[:, None] == kind)
         self.kind, self.odds, self.discount = kind, odds, np.exp(np.maximum(-scales.route * waits, -300))
         kind_odds = (self.members * self.discount) @ odds + TINY
@@ -125,7 +125,7 @@ class _Choice:
         total = 1 + mode_odds.sum(0)
         self.log_total = np.log(total)
         self.growth = np.exp(
-            np.minimum(scales.destination / scales.mode * (self.log_total - sketch.solved_log_total), 5)
+            np.minimum(scales.destination / scales.mode * (self.log_total - surrogate.solved_log_total), 5)
         )
         new = groups.new * self.growth
         self.trips, self.mode_shares = groups.existing + new, mode_odds / total
@@ -140,7 +140,7 @@ class _Choice:
         """[n, n] The change in each site's use for a minute's more wait at each."""
 
     def value(self, values: Floats) -> tuple[float, Floats]:
-        """The goal, up to a constant, and its derivative [n] in the waits."""
+        """The fitness, up to a constant, and its derivative [n] in the waits."""
         groups, scales = self.groups, self.scales
         values *= self.shares
         by_site, by_kind, grown = values @ self.trips, self.members @ values, groups.growth_value * self.growth

@@ -3,8 +3,8 @@
 import numpy as np
 
 from aeq_transfer.arrays import Ints
-from aeq_transfer.design.sketch import Estimate
 from aeq_transfer.design.space import Space
+from aeq_transfer.design.surrogate.model import Estimate
 
 _WORTHS_OF_MONEY = np.concatenate([[0], np.geomspace(0.02, 20, 63)])[:, None]
 """Multiples of the sites' mean gain for money at which sizes are tried."""

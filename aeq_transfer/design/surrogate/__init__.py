@@ -1,0 +1,1 @@
+"""Estimates of designs that have not been solved. Start at `model.py`."""
