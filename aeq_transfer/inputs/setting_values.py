@@ -66,7 +66,8 @@ def tidy(value: Any, faults: list[str], annotation: Any = Settings, place: Place
         if types := next((get_args(one) for one in options if get_origin(one) is dict), None):
             names = [str(tidy(str(key), faults, types[0])) for key in value]
             return {n: tidy(v, faults, types[1], (*place, n)) for n, v in zip(names, value.values(), strict=True)}
-    if value is not None and (item := next((get_args(one) for one in options if get_origin(one) is list), None)):
+    item = next((get_args(one) for one in options if get_origin(one) is list), None)
+    if item and value is not None and (str not in options or isinstance(value, list | tuple)):
         items = value if isinstance(value, list | tuple) else [value]
         # Named choices hold no commas, unlike the names of files.
         if isinstance(value, str) and get_origin(item[0]) is Literal:
@@ -135,6 +136,7 @@ def _tidy_value(value: Any, faults: list[str], options: list[Any], place: Place)
 
 def _advice(name: str, table: type[BaseModel], place: Place) -> str:
     elsewhere = [other for other in _all_places(Settings) if other[-1] == name]
+    elsewhere = [other for other in elsewhere if other[0] not in ("columns", "defaults", "units")] or elsewhere
     if len(elsewhere) == 1 and len(elsewhere[0]) > 1:
         return f"Move it under [{'.'.join(elsewhere[0][:-1])}]."
     if match := closest(name, table.model_fields):

@@ -6,6 +6,7 @@ from aeq_transfer.settings.choice import Choice, Costs, Sites
 from aeq_transfer.settings.demand import Demand
 from aeq_transfer.settings.design import Design
 from aeq_transfer.settings.network import Network
+from aeq_transfer.settings.tables import Columns, Defaults, Units
 from aeq_transfer.settings.transit import Transit
 
 STUDY_FILE = "transfer.toml"
@@ -24,3 +25,6 @@ class Settings(Table):
     design: Design = Design()
     calibration: Calibration = Calibration()
     appraisal: Appraisal = Appraisal()
+    columns: Columns = Columns()
+    defaults: Defaults = Defaults()
+    units: Units = Units()

@@ -19,10 +19,10 @@ class Gravity(Table):
 
 
 class Demand(Table):
-    existing: str | None = None
-    """A project matrix, or an OMX, AEM or CSV file."""
-    cores: dict[str, str] = {}
-    """For a matrix with several cores, the core to read for each mode or for `any`."""
+    existing: str | list[str] | None = None
+    """A project matrix, or an OMX, AEM or CSV file. Several are added up."""
+    cores: dict[str, str | list[str]] = {}
+    """The cores or matrices to add up for each mode or for `any`, and under `unused` those to leave out."""
     factor: NonNegative = 1
     """Multiplies existing trips, and the room for new ones at origins and destinations."""
     gravity: Gravity | None = None

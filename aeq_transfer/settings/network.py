@@ -30,11 +30,13 @@ class Network(Table):
     links: str | None = None
     """File of links; not needed in a project."""
     nodes: str | None = None
-    """File of nodes; not needed in a project."""
+    """File of nodes; not needed in a project. Without one, nodes are the ends of the links' lines."""
     zones: str | None = None
     """File of zones. In a project, its columns are joined to the project's zones by `zone_id`."""
     crs: str | None = None
     """Coordinate system of files that do not state one, such as `x` and `y` in a CSV."""
+    mode_codes: dict[Literal["car", "bike", "walk", "transit"], list[str]] = {}
+    """The letters or words of the links' `modes` that open a link to `car`, `bike`, `walk` and `transit`."""
     time: str | None = None
     """Field of free-flow minutes by car and on transit links. Without it, times come from distance and speed."""
     speed_factor: Positive = 1
@@ -49,6 +51,8 @@ class Network(Table):
     """Km/h on foot, where there is no `walk_time`."""
     capacity: str = "capacity"
     """Field of capacities: vehicles for cars, persons for transit links."""
+    capacity_per_lane: bool | None = None
+    """Whether car capacities are for one lane, and so are multiplied by `lanes`. By default only in GMNS files."""
     capacity_factor: Positive = 1
     """Turns capacities into those of the period: 2 for hourly capacities and two hours of demand."""
     vdf: Literal["bpr", "bpr2", "conical", "inrets", "akcelik"] = "bpr"
