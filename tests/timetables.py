@@ -58,6 +58,12 @@ def make_leg(inputs, timetable, sites=(), notes=None, **tables):
     return timetable_leg(timetable, walk, xy, settings, notes)
 
 
+def any_ride(leg):
+    """The leg without the rule that it must make progress, as textbooks have it."""
+    leg.router._walking.most[:] = np.inf
+    return leg
+
+
 def assign(leg, trips=None):
     return leg.router.assign(leg.arcs.time + leg.arcs.penalty, None if trips is None else np.asarray(trips, float))
 

@@ -2,9 +2,9 @@
 
 import datetime
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from aeq_transfer.settings.base import NonNegative, Positive, Table
 
@@ -31,6 +31,10 @@ class Transit(Table):
     """End of the time window; may pass `24:00`."""
     wait_factor: Positive = 1
     """Mean wait as a share of the combined headway: 1 for random arrivals, as in AequilibraE, 0.5 for regular ones."""
+    rare_headway: Positive | None = None
+    """Minutes of combined headway beyond which people time their arrival, and `rare_wait_factor` applies."""
+    rare_wait_factor: Positive = 0.2
+    """Wait for each minute of headway beyond `rare_headway`; at most `wait_factor`."""
     crowding: NonNegative = 0
     """Share by which a full vehicle makes riding feel longer; 0 turns timetable crowding off."""
     crowding_power: Annotated[float, Field(ge=1)] = 2
@@ -66,3 +70,9 @@ class Transit(Table):
         if not all(route_type.isdecimal() for route_type in capacities):
             raise ValueError('its keys are GTFS route types, such as "3" for buses')
         return {str(int(route_type)): persons for route_type, persons in capacities.items()}
+
+    @model_validator(mode="after")
+    def _rare_waits_grow_slowly(self) -> Self:
+        if self.rare_headway is not None and self.rare_wait_factor > self.wait_factor:
+            raise ValueError("`rare_wait_factor` may not exceed `wait_factor`: timing one's arrival shortens the wait")
+        return self

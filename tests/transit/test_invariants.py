@@ -18,7 +18,7 @@ from aeq_transfer.network.timetable import bundle
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import Settings
 from tests.street_networks import grid, make_inputs
-from tests.timetables import assign, line, make_leg, make_timetable, walkway
+from tests.timetables import any_ride, assign, line, make_leg, make_timetable, walkway
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -111,7 +111,7 @@ def aequilibrae_costs(edges, origins, targets):
 def test_costs_equal_aequilibraes_on_a_graph_built_independently(seed):
     city = City(seed)
     ends = ([(side, zone) for zone in city.zones] for side in ("from", "to"))
-    assert_allclose(assign(city.leg())[0], aequilibrae_costs(city.textbook_edges(), *ends), rtol=1e-6)
+    assert_allclose(assign(any_ride(city.leg()))[0], aequilibrae_costs(city.textbook_edges(), *ends), rtol=1e-6)
 
 
 def test_costs_on_coquimbo_equal_aequilibraes_on_the_same_graph(coquimbo):
@@ -131,7 +131,7 @@ def test_costs_on_coquimbo_equal_aequilibraes_on_the_same_graph(coquimbo):
 
     edges += [(("from", zone), stop, time, np.inf) for zone, stop, time in walks(journeys.access)]
     edges += [(stops + stop, ("to", zone), time, np.inf) for zone, stop, time in walks(journeys.egress)]
-    ours = assign(leg)[0]
+    ours = assign(any_ride(leg))[0]
     assert np.isfinite(ours).sum() > 1000
     assert_allclose(ours, aequilibrae_costs(edges, *([(side, z) for z in zones] for side in ("from", "to"))), rtol=1e-6)
 

@@ -126,7 +126,7 @@ def test_a_stop_outside_the_streets_is_ridden_through_but_not_walked_to():
     notes = Notes()
     stops = {"A": (0, 0), "X": (5000, 250), "Z": (10_000, 0)}
     costs = assign(leg_of({"a": line("AXZ", [8, 9])}, stops, notes=notes))[0]
-    assert [costs[0, 2], costs[0, 1]] == approx([31, 31 + 50])
+    assert [costs[0, 2], costs[0, 1]] == approx([31, np.inf])
     assert any("1 of 3 stops" in text for text in notes.of_kind("assumption"))
 
 

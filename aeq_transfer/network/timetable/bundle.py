@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints, in_blocks, kernel
-from aeq_transfer.network.timetable.search import Web
+from aeq_transfer.network.timetable.search import Web, counted_headway
 
 Part = TypeVar("Part")
 
@@ -63,7 +63,7 @@ def _over_roots(bundle: Bundle, work: Callable[[int, int], Part]) -> list[Part]:
 def _sum(
     bundle: Bundle, edge_values: Floats, headway_value: float, at_seeds: Floats, sums: Floats, first: int, stop: int
 ) -> None:
-    (tail, head, frequency, _, first_entering), seeds, steps, ends = bundle
+    (tail, head, frequency, _, first_entering, rare_headway, rare_share), seeds, steps, ends = bundle
     value = np.zeros(len(first_entering))
     for root in range(first, stop):
         for seed in range(seeds.first[root], seeds.first[root + 1]):
@@ -73,10 +73,10 @@ def _sum(
             node, onward = tail[edge], edge_values[edge] + value[head[edge]]
             if edge < len(frequency):
                 if node != waiting_at:
-                    waiting_at, weighted, combined = node, headway_value, 0.0
+                    waiting_at, weighted, combined = node, 0.0, 0.0
                 weighted += frequency[edge] * onward
                 combined += frequency[edge]
-                onward = weighted / combined
+                onward = weighted / combined + headway_value * counted_headway(combined, rare_headway, rare_share)
             value[node] = onward
         for end in range(ends.first[root], ends.first[root + 1]):
             sums[end] = value[ends.items[end]]
@@ -84,7 +84,7 @@ def _sum(
 
 @kernel
 def _load(bundle: Bundle, end_flows: Floats, at_seeds: Floats, first: int, stop: int) -> tuple[Floats, float]:
-    (tail, head, frequency, _, first_entering), seeds, steps, ends = bundle
+    (tail, head, frequency, _, first_entering, rare_headway, rare_share), seeds, steps, ends = bundle
     flows, present, headways = np.zeros(len(tail)), np.zeros(len(first_entering)), 0.0
     for root in range(first, stop):
         for end in range(ends.first[root], ends.first[root + 1]):
@@ -101,7 +101,7 @@ def _load(bundle: Bundle, end_flows: Floats, at_seeds: Floats, first: int, stop:
                         combined += frequency[edges[last]]
                         last += 1
                     waiting_at, per_frequency = node, flow / combined
-                    headways += per_frequency
+                    headways += flow * counted_headway(combined, rare_headway, rare_share)
                 flow = per_frequency * frequency[edge]
             flows[edge] += flow
             present[head[edge]] += flow

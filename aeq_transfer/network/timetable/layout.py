@@ -90,7 +90,11 @@ class Layout:
         ]
         tail, head = (np.concatenate([kind[side] for kind in edges]) for side in (0, 1))
         blocks = [_incidence(len(tails), arcs, len(self.arcs)) for tails, _, arcs in edges]
-        return web_of(street + self.walk.nodes, tail, head, frequency[board]), sparse.vstack(blocks, format="csr")
+        web, transit = web_of(street + self.walk.nodes, tail, head, frequency[board]), self.settings.transit
+        if transit.rare_headway is not None:
+            share = transit.rare_wait_factor / transit.wait_factor
+            web = web._replace(rare_headway=float(transit.rare_headway), rare_share=share)
+        return web, sparse.vstack(blocks, format="csr")
 
 
 def _part(layer: str, count: int, time: ArrayLike, penalty: ArrayLike, distance: ArrayLike = 0) -> pd.DataFrame:

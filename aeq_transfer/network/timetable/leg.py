@@ -12,6 +12,7 @@ from aeq_transfer.network.streets import Streets
 from aeq_transfer.network.timetable.drawing import draw_arcs
 from aeq_transfer.network.timetable.gaps import find_gaps
 from aeq_transfer.network.timetable.layout import Layout
+from aeq_transfer.network.timetable.progress_rule import walking_allowed
 from aeq_transfer.network.timetable.router import StrategyRouter
 from aeq_transfer.network.timetable.routes import Journeys
 from aeq_transfer.network.timetable.service import service_of
@@ -71,7 +72,9 @@ def timetable_leg(
     wait_arc = int(layout.numbers["wait"][0])
     journeys = Journeys(access_walks(layout), *layout.journeys(), egress_walks(layout), wait_arc)
     _warn_of_unserved(journeys, settings, notes)
-    return TimetableLeg(layout.arcs, StrategyRouter(journeys, len(service.stops)), layout)
+    walking = walking_allowed(layout.arcs, journeys.access, journeys.egress, settings.costs.max_walk)
+    free_flow = layout.arcs.time + layout.arcs.penalty
+    return TimetableLeg(layout.arcs, StrategyRouter(journeys, len(service.stops), walking, free_flow), layout)
 
 
 def _warn_of_unserved(journeys: Journeys, settings: Settings, notes: Notes) -> None:

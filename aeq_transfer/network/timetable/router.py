@@ -4,10 +4,11 @@ from collections import deque
 
 import numpy as np
 
-from aeq_transfer.arrays import Floats, Ints, in_blocks, kernel
+from aeq_transfer.arrays import Bools, Floats, Ints, in_blocks, kernel
 from aeq_transfer.network.timetable.bundle import Bundle, Lists, lists_of
+from aeq_transfer.network.timetable.progress_rule import Walking
 from aeq_transfer.network.timetable.routes import Journeys, Strategies, StrategyRoutes, distinct_routes
-from aeq_transfer.network.timetable.search import prune, search
+from aeq_transfer.network.timetable.search import node_sums, prune, search
 
 _MOST_ROUNDS = 5
 """Each round held fixed costs memory, and a sweep in every step of the solver."""
@@ -16,8 +17,9 @@ _MOST_ROUNDS = 5
 class StrategyRouter:
     """A `Router`. It remembers its last searches, since `routes` is asked for the costs that `assign` has just seen."""
 
-    def __init__(self, journeys: Journeys, stops: int) -> None:
-        self.journeys = journeys
+    def __init__(self, journeys: Journeys, stops: int, walking: Walking, free_flow: Floats) -> None:
+        self.journeys, self._walking, self._free_flow = journeys, walking, free_flow
+        self._connected: Bools | None = None
         egress = journeys.egress.stops
         self._alighted = Lists(egress.items + np.uint32(stops), egress.first)
         self._recent: deque[tuple[Floats, Strategies]] = deque(maxlen=_MOST_ROUNDS)
@@ -38,7 +40,12 @@ class StrategyRouter:
         for seen, strategies in self._recent:
             if np.array_equal(seen, costs):
                 return strategies
+        if self._connected is None and not np.array_equal(costs, self._free_flow):
+            self._strategies(self._free_flow)
         strategies = self._search(costs)
+        if self._connected is None:
+            self._connected = np.zeros(self.journeys.shape, bool)
+            self._connected.flat[strategies.pair] = True
         self._recent.append((costs.copy(), strategies))
         return strategies
 
@@ -47,11 +54,22 @@ class StrategyRouter:
         web, walks, zones = journeys.web, journeys.access.stops, journeys.shape[1]
         access, edges, egress = journeys.access.sums(costs), journeys.incidence @ costs, journeys.egress.sums(costs)
         wait = float(costs[journeys.wait_arc])
+        minutes, most = self._walking
+        to_stop, between, from_stop = (
+            journeys.access.sums(minutes),
+            journeys.incidence @ minutes,
+            journeys.egress.sums(minutes),
+        )
 
         def towards(zone: int) -> tuple[Ints, Ints, Ints, Ints]:
             own = slice(seeds.first[zone], seeds.first[zone + 1])
             labels = search(web, edges, wait, seeds.items[own], egress[own], np.inf)
-            best = _best_walks(walks, access, labels.cost)
+            onward = node_sums(web, labels, between, seeds.items[own], from_stop[own])
+            best = _best_walks(walks, access, labels.cost, to_stop, onward, most[zone])
+            if self._connected is not None:
+                # Crowding may change where people alight, but not which pairs have a journey.
+                anyhow = _best_walks(walks, access, labels.cost, to_stop, onward, np.full_like(most[zone], np.inf))
+                best = np.where(self._connected[:, zone], np.where(best < 0, anyhow, best), np.int32(-1))
             origins = np.flatnonzero(best >= 0)
             first_stops = walks.items[best[origins]]
             pairs = (origins * zones + zone).astype(np.uint32)
@@ -64,13 +82,15 @@ class StrategyRouter:
 
 
 @kernel
-def _best_walks(walks: Lists, walk_cost: Floats, stop_cost: Floats) -> Ints:
-    """[origins] The walk to the best first stop, or -1."""
+def _best_walks(
+    walks: Lists, walk_cost: Floats, stop_cost: Floats, to_stop: Floats, onward: Floats, most: Floats
+) -> Ints:
+    """[origins] The walk to the best first stop, or -1. Walking `to_stop` and `onward` must stay within `most`."""
     best = np.full(len(walks.first) - 1, -1, np.int32)
     for origin in range(len(best)):
         least = np.inf
         for walk in range(walks.first[origin], walks.first[origin + 1]):
             cost = walk_cost[walk] + stop_cost[walks.items[walk]]
-            if cost < least:
+            if cost < least and to_stop[walk] + onward[walks.items[walk]] <= most[origin]:
                 least, best[origin] = cost, walk
     return best

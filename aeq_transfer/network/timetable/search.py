@@ -23,6 +23,9 @@ class Web(NamedTuple):
     """[edges] Edges sorted by head."""
     first_entering: Ints
     """[nodes + 1] Where each node's edges start in `entering`."""
+    rare_headway: float = np.inf
+    rare_share: float = 1.0
+    """How much each minute of headway beyond `rare_headway` counts, from 0 to 1."""
 
 
 class Labels(NamedTuple):
@@ -45,16 +48,25 @@ def web_of(nodes: int, tail: Ints, head: Ints, frequency: Floats | None = None) 
 
 
 @kernel
+def counted_headway(frequency: float, rare_headway: float, rare_share: float) -> float:
+    """The minutes of headway that people wait a share of, at a combined `frequency`."""
+    headway = 1 / frequency
+    return headway if headway <= rare_headway else rare_headway + rare_share * (headway - rare_headway)
+
+
+@kernel
 def search(web: Web, edge_cost: Floats, wait_cost: float, seeds: Ints, seed_cost: Floats, limit: float) -> Labels:
     """Label every node within `limit` of the root, which the nodes `seeds` reach at `seed_cost`.
 
-    A stop costs (`wait_cost` + Σ frequency × cost on board) / Σ frequency, over the boardings that lower that figure.
-    They must be tried cheapest first, so they queue with the nodes, numbered after them.
+    A stop costs `wait_cost` × the counted headway, plus the mean cost on board, over the best set of boardings. The
+    wait is the lesser of two linear functions of the headway, and for each the best set is the cheapest few. So
+    boardings are tried cheapest first: they queue with the nodes, numbered after them.
     """
-    tail, _, frequency, entering, first_entering = web
+    tail, _, frequency, entering, first_entering, rare_headway, rare_share = web
     nodes, boardings = len(first_entering) - 1, len(frequency)
     cost, choice = np.full(nodes, np.inf), np.full(nodes, -1, np.int32)
     other, combined = np.full(boardings, -1, np.int32), np.zeros(nodes)
+    latest, weighted = np.full(nodes, -1, np.int32), np.zeros(nodes)
     order, settled, reached = np.empty(nodes, np.uint32), np.zeros(nodes, np.bool_), 0
     room = len(tail) + boardings + len(seeds) + 1
     keys, items, queued = np.empty(room), np.empty(room, np.uint32), 0
@@ -69,11 +81,14 @@ def search(web: Web, edge_cost: Floats, wait_cost: float, seeds: Ints, seed_cost
             edge = np.uint32(item - nodes)
             stop = tail[edge]
             if key < cost[stop] and not settled[stop]:
-                weighted = cost[stop] * combined[stop] if combined[stop] else wait_cost
+                weighted[stop] += frequency[edge] * key
                 combined[stop] += frequency[edge]
-                cost[stop] = (weighted + frequency[edge] * key) / combined[stop]
-                other[edge], choice[stop] = choice[stop], edge
-                queued = _push(keys, items, queued, cost[stop], stop)
+                other[edge], latest[stop] = latest[stop], edge
+                through = wait_cost * counted_headway(combined[stop], rare_headway, rare_share)
+                through += weighted[stop] / combined[stop]
+                if through <= cost[stop]:
+                    cost[stop], choice[stop] = through, edge
+                    queued = _push(keys, items, queued, through, stop)
         elif not settled[item]:
             settled[item], order[reached] = True, item
             reached += 1
@@ -88,6 +103,25 @@ def search(web: Web, edge_cost: Floats, wait_cost: float, seeds: Ints, seed_cost
                     cost[node], choice[node] = through, edge
                     queued = _push(keys, items, queued, through, node)
     return Labels(cost, choice, other, order[:reached])
+
+
+@kernel
+def node_sums(web: Web, labels: Labels, edge_values: Floats, seeds: Ints, seed_values: Floats) -> Floats:
+    """[nodes] The expected sum of the values met on the way to the root."""
+    sums = np.zeros(len(labels.cost))
+    sums[seeds] = seed_values
+    for node in labels.order:
+        edge = labels.choice[node]
+        if edge >= len(web.frequency):
+            sums[node] = edge_values[edge] + sums[web.head[edge]]
+        elif edge >= 0:
+            weighted = combined = 0.0
+            while edge >= 0:
+                weighted += web.frequency[edge] * (edge_values[edge] + sums[web.head[edge]])
+                combined += web.frequency[edge]
+                edge = labels.other[edge]
+            sums[node] = weighted / combined
+    return sums
 
 
 @kernel
