@@ -30,6 +30,7 @@ from aeq_transfer.results.gather import make_run
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.run import Run
 from aeq_transfer.settings import Settings
+from aeq_transfer.starter import Setup, init_study
 
 
 class Study:
@@ -39,6 +40,14 @@ class Study:
         self._outline = outline(inputs, settings, notes)
         self._settings, self._folder = settings, inputs.folder
         self._read_seconds = time.perf_counter() - began
+
+    @staticmethod
+    def init(folder: Any, *, period: int | None = None) -> Setup:
+        """Write a study for a project or a plain folder, as the command does. Its `messages` say what was chosen.
+
+        Where there is a `transfer.toml`, it stays, and `transfer_suggested.toml` is written beside it.
+        """
+        return init_study(study_folder(folder), period)
 
     @classmethod
     def open(cls, study: Any, *, settings: Mapping[str, Any] | None = None) -> "Study":

@@ -8,7 +8,7 @@ import typer
 
 from aeq_transfer.errors import InputError
 
-Project = Annotated[Path, typer.Argument(metavar="STUDY", help="Folder of an AequilibraE project.")]
+Project = Annotated[Path, typer.Argument(metavar="STUDY", help="Folder of an AequilibraE project, or of plain files.")]
 PeriodId = Annotated[
     int | None, typer.Option("--period", metavar="ID", help="The project's period; by default its best-served peak.")
 ]
@@ -16,10 +16,9 @@ PeriodId = Annotated[
 
 def init(study: Project, period: PeriodId = None) -> None:
     """Write a commented, runnable transfer.toml and propose candidate sites. Nothing of yours is overwritten."""
-    from aeq_transfer.inputs.read import study_folder
-    from aeq_transfer.starter import init_study
+    from aeq_transfer import Study
 
-    setup = init_study(study_folder(study), period)
+    setup = Study.init(study, period=period)
     for message in setup.messages:
         typer.echo(message)
     folder = str(study) if shlex.quote(str(study)) == str(study) else f'"{study}"'

@@ -35,9 +35,10 @@ class DemandSource:
     jobs: str | None
 
 
-def find_demand(folder: Path, zones: pd.DataFrame) -> DemandSource:
-    matrix, cores = _trip_matrix(folder)
-    population = _filled_field(zones, _POPULATION_FIELDS)
+def find_demand(draft: Draft, folder: Path, zones: pd.DataFrame) -> DemandSource:
+    named, made = draft.get("demand", "existing"), "demand.gravity" in draft.tables
+    matrix, cores = (named, []) if named or made else _trip_matrix(folder)
+    population = draft.get("demand.gravity", "population") or _filled_field(zones, _POPULATION_FIELDS)
     if matrix is None and population is None:
         raise InputError(
             f"{folder} has nothing to make demand from. Register a matrix of trips in the project, or give its zones "
@@ -62,7 +63,7 @@ def job_counts(zones: pd.DataFrame) -> Floats | None:
 def _trip_matrix(folder: Path) -> tuple[str | None, list[str]]:
     """The registered matrix that looks most like trips, and its cores. Skims and our own results are not demand."""
     path = folder / database.PROJECT_DATABASE
-    if "matrices" not in database.table_names(path):
+    if not path.is_file() or "matrices" not in database.table_names(path):
         return None, []
     found = []
     for record in database.read_table(path, "matrices").astype(object).fillna("").itertuples():
@@ -118,7 +119,8 @@ def draft_demand(draft: Draft, source: DemandSource, inputs: Inputs, hours: floa
 
 def _draft_gravity(draft: Draft, source: DemandSource, hours: float, drivers_only: bool) -> None:
     table = "demand.gravity"
-    draft.remark(table, "SYNTHETIC trips, as the project has no matrix. Replace this table with demand.existing.")
+    draft.say("There is no matrix, so demand is synthetic.")
+    draft.remark(table, "SYNTHETIC trips, as there is no matrix. Replace this table with demand.existing.")
     rate = round(_TRIPS_AN_HOUR * hours * (_DRIVERS if drivers_only else 1), 3)
     left_out = ", leaving out those of people with no car" if drivers_only else ""
     draft.assume(table, "trip_rate", rate, f"trips between zones for each resident{left_out}")

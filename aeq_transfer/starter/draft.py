@@ -1,16 +1,40 @@
 """A `transfer.toml` in the making, with a comment on each value."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomlkit
 
+from aeq_transfer.inputs.study_file import parse_settings
+from aeq_transfer.settings import STUDY_FILE, STUDY_FORMAT, Settings
+
 _COMMENT_COLUMN = 30
+_HEADING = (
+    "A Park-and-Ride and Bike-and-Ride study. Times are minutes; money is on the scale of US dollars or euros.",
+    "Values marked Assumed are typical of a large city and not measured in this one. Replace those that you know.",
+)
+
+
+class Line(NamedTuple):
+    key: str | None
+    """None for a remark."""
+    value: Any
+    comment: str
+
+    def __str__(self) -> str:
+        if self.key is None:
+            return _comment(self.comment)
+        text = f"{tomlkit.key(self.key).as_string()} = {_text(self.value)}"
+        return f"{text:{_COMMENT_COLUMN}} {_comment(self.comment)}" if self.comment else text
 
 
 def _text(value: Any) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{tomlkit.key(key).as_string()} = {_text(item)}" for key, item in value.items()) + " }"
+        return "{ " + ", ".join(str(Line(key, item, "")) for key, item in value.items()) + " }" if value else "{}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_text, value)) + "]"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
     if isinstance(value, int) and value >= 10_000:
         return f"{value:_}"
     return tomlkit.item(value).as_string()
@@ -23,21 +47,42 @@ def _comment(text: str) -> str:
 
 @dataclass
 class Draft:
-    heading: list[str]
-    tables: dict[str, list[str]] = field(default_factory=dict)
+    """The first value given for a key stands. So what is known is set first, and what is typical fills the gaps."""
+
+    tables: dict[str, list[Line]] = field(default_factory=dict)
+    messages: list[str] = field(default_factory=list)
+    """Choices that the planner must hear of, even without reading the file."""
+
+    def get(self, table: str, key: str) -> Any:
+        return next((line.value for line in self.tables.get(table, []) if line.key == key), None)
 
     def set(self, table: str, key: str, value: Any, comment: str = "") -> None:
-        line = f"{tomlkit.key(key).as_string()} = {_text(value)}"
-        self.tables.setdefault(table, []).append(f"{line:{_COMMENT_COLUMN}} {_comment(comment)}" if comment else line)
+        if self.get(table, key) is None:
+            self.tables.setdefault(table, []).append(Line(key, value, comment))
 
     def assume(self, table: str, key: str, value: Any, comment: str) -> None:
         """Set a value that is typical, and not taken from the project."""
         self.set(table, key, value, f"Assumed: {comment}")
 
+    def pop(self, table: str, key: str) -> Any:
+        value = self.get(table, key)
+        if value is not None:
+            self.tables[table] = [line for line in self.tables[table] if line.key != key]
+        return value
+
     def remark(self, table: str, text: str) -> None:
-        self.tables.setdefault(table, []).append(_comment(text))
+        self.tables.setdefault(table, []).append(Line(None, None, text))
+
+    def say(self, message: str) -> None:
+        self.messages.append(message)
 
     def text(self) -> str:
-        blocks = [list(map(_comment, self.heading))]
-        blocks += [[f"[{name}]", *lines] if name else lines for name, lines in self.tables.items()]
+        order = list(Settings.model_fields)
+        names = sorted(self.tables, key=lambda name: (order.index(name.partition(".")[0]), "." in name))
+        blocks = [list(map(_comment, _HEADING)), [f"format = {STUDY_FORMAT}"]]
+        blocks += [[f"[{name}]", *map(str, self.tables[name])] for name in names]
         return "\n\n".join("\n".join(block) for block in blocks) + "\n"
+
+    def settings(self, without: tuple[str, ...] = ()) -> Settings:
+        tables = tomlkit.parse(self.text()).unwrap()
+        return parse_settings({name: table for name, table in tables.items() if name not in without}, STUDY_FILE)

@@ -61,8 +61,9 @@ def draft_network(draft: Draft, inputs: Inputs, hours: float | None, on_foot: bo
         # They share the fields and link types of cars, so they are looked at together.
         driven = driven.assign(modes=driven["modes"].str.replace("t", "c"))
     cars = find_directions(driven, "car", Network(), Notes())
+    fixed = draft.get("network", "time") not in (None, *_TIME_FIELDS) and draft.get("network", "alpha") is None
     untimed = _draft_times(draft, cars)
-    uncounted = _draft_congestion(draft, cars, hours)
+    uncounted = np.zeros(len(cars), dtype=bool) if fixed else _draft_congestion(draft, cars, hours)
     derived = _draft_walking(draft, inputs) if on_foot else []
     centroids = inputs.nodes["node_id"][inputs.nodes["is_centroid"].astype(bool)]
     if (links["a_node"].isin(centroids) & links["b_node"].isin(centroids)).mean() > 0.25:
@@ -88,7 +89,7 @@ def _draft_link_types(draft: Draft, rows: dict[str, dict[str, Any]], derived: li
         if derived:
             draft.remark("network.link_types", f"The project has few {' or '.join(derived)} links, so streets serve.")
     for name in sorted(filter(rows.get, rows), key=lambda name: -rows[name].get("speed", 0)):
-        draft.set("network.link_types", name, rows[name])
+        draft.set("network.link_types", name, rows[name] | (draft.pop("network.link_types", name) or {}))
 
 
 def _link_type(name: str, needs_speed: bool, needs_capacity: bool) -> dict[str, Any]:
@@ -112,7 +113,7 @@ def _filled(ways: Directions, fields: tuple[str, ...]) -> str | None:
 def _draft_times(draft: Draft, cars: Directions) -> Bools:
     """Returns the directions that have neither a time nor a speed."""
     timed = np.zeros(len(cars), dtype=bool)
-    if field := _filled(cars, _TIME_FIELDS):
+    if field := draft.get("network", "time") or _filled(cars, _TIME_FIELDS):
         draft.set("network", "time", field, "The project's free-flow times, taken to be minutes")
         timed = ~np.isnan(cars.field(field))
     has_speed = ~np.isnan(cars.positive("speed"))

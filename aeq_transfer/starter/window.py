@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.database import PROJECT_DATABASE, TRANSIT_DATABASE, has_rows
 from aeq_transfer.inputs.transit.period import DAY, Period, clock, listed_periods, project_periods, read_period
 from aeq_transfer.inputs.transit.project import read_project_schedule
-from aeq_transfer.settings.transit import Transit
+from aeq_transfer.starter.draft import Draft
 
 _HOUR = 3600
 _MORNING_PEAK = Period(7 * _HOUR, 9 * _HOUR)
@@ -22,10 +21,9 @@ _BUSY_HOURS_A_DAY = 12
 @dataclass(frozen=True)
 class Window:
     period: Period
-    transit: dict[str, Any]
-    """The keys of `[transit]` that select it. Without a `source`, the timetable is the project's."""
-    reason: str
     has_timetable: bool
+    chosen: bool = True
+    """False if there was nothing to choose by."""
 
     @property
     def whole_day(self) -> bool:
@@ -37,10 +35,16 @@ class Window:
         return min(round(self.period.length / _HOUR, 2), _BUSY_HOURS_A_DAY)
 
 
-def choose_window(folder: Path, period_id: int | None) -> Window:
-    """The period asked for, or else the project's best-served peak, or else two well-served hours."""
-    periods, departures = _periods(folder), _departures(folder)
+def draft_window(draft: Draft, folder: Path, period_id: int | None) -> Window:
+    """The period in the draft or asked for, or else the project's best-served peak, or else two well-served hours."""
+    transit = draft.settings(without=("demand",)).transit
+    source = draft.get("transit", "source")
+    if source in ("project", "gtfs") and transit.model_fields_set & {"period", "start", "end"}:
+        return Window(read_period(folder, transit), True)
+    periods, departures = _periods(folder), _departures(folder) if source in (None, "project") else np.zeros(0)
     running = len(departures) > 0
+    if running:
+        draft.set("transit", "source", "project", "The project's timetable")
 
     def service(period: Period) -> float:
         inside = (departures - period.start) % DAY < period.length
@@ -54,22 +58,21 @@ def choose_window(folder: Path, period_id: int | None) -> Window:
             raise InputError(
                 f"No transit runs in period {period_id} ({periods[period_id]}). Choose another, or leave --period out."
             )
-        return Window(periods[period_id], {"period": period_id}, str(periods[period_id]), running)
+        if running:
+            draft.set("transit", "period", period_id, str(periods[period_id]))
+        return Window(periods[period_id], running)
     if not running:
-        return Window(Period(0, DAY), {}, "", False)
+        return Window(Period(0, DAY), source == "gtfs", chosen=False)
     peaks = {number: period for number, period in periods.items() if period.length <= _LONGEST_PEAK}
     if any(map(service, peaks.values())):
         best = max(peaks, key=lambda number: service(peaks[number]))
-        return Window(peaks[best], {"period": best}, f"{peaks[best]}, the project's best-served period", True)
+        draft.set("transit", "period", best, f"{peaks[best]}, the project's best-served period")
+        return Window(peaks[best], True)
     busiest = max((Period(start, start + 2 * _HOUR) for start in range(0, DAY, _HOUR)), key=service)
     peak = _MORNING_PEAK if service(_MORNING_PEAK) >= 0.75 * service(busiest) else busiest
-    keys = {"start": clock(peak.start), "end": clock(peak.end)}
-    return Window(peak, keys, "Two well-served hours, as the project has no peak period with service", True)
-
-
-def window_of(folder: Path, transit: Transit) -> Window:
-    """That of a timetable which the planner has named."""
-    return Window(read_period(folder, transit), transit.model_dump(exclude_unset=True), "", True)
+    draft.set("transit", "start", clock(peak.start), "Two well-served hours, as no peak period with service is given")
+    draft.set("transit", "end", clock(peak.end))
+    return Window(peak, True)
 
 
 def _periods(folder: Path) -> dict[int, Period]:

@@ -16,6 +16,7 @@ from aeq_transfer.network.offer import modes_on_offer
 from aeq_transfer.notes import Notes
 from aeq_transfer.starter import init, init_study, propose_candidates
 from aeq_transfer.starter.candidates import said_once
+from aeq_transfer.starter.draft import Draft
 from aeq_transfer.starter.samples import build_sample
 from tests.commands import command
 from tests.folders import QUESTION_MARK, unpack_example
@@ -133,6 +134,32 @@ def test_a_feed_named_after_the_first_init_gets_a_whole_study_beside_the_planner
     assert min(summary["trips"]["park_ride"], summary["trips"]["transit"], summary["new_trips"]) > 0
 
 
+def test_a_plain_study_keeps_its_inputs_and_is_offered_our_behaviour(case):
+    folder = case("town")
+    with (folder / "transfer.toml").open("a", encoding="utf-8") as file:
+        file.write("[costs]\nvalue_of_time = 14\nfare = 9  # Assumed\n")
+    own, before = study_file(folder), contents(folder)
+    setup = at.Study.init(folder)
+    assert contents(folder).items() >= before.items()
+    setup.file.replace(folder / "transfer.toml")
+    suggested = study_file(folder)
+    for table in ("network", "transit", "sites", "demand", "design"):
+        assert suggested[table].items() >= own[table].items()
+    assert suggested["network"] == own["network"] and suggested["demand"] == own["demand"]
+    assert suggested["costs"]["value_of_time"] == 14 and suggested["costs"]["fare"] != 9
+    assert suggested["choice"]["mode_scale"] != own["choice"]["mode_scale"]
+    assert at.Study.open(folder).evaluate({"north_car": 100}).summary["trips"]["park_ride"] > 0
+    assert at.Study.init(folder).file is None
+
+
+def test_a_scenario_goes_on_inheriting_its_projects_study(railway):
+    init_study(railway)
+    scenario = shutil.copytree(railway, railway.parent / "copy", ignore=shutil.ignore_patterns(*WRITTEN))
+    scenario = shutil.move(scenario, railway / "scenarios" / "later")
+    assert "inherits" in init_study(scenario).messages[0]
+    assert not any((scenario / name).exists() for name in WRITTEN)
+
+
 def test_projects_that_cannot_be_studied_are_told_why_and_left_alone(tmp_path):
     with pytest.raises(InputError, match="not an AequilibraE project"):
         init_study(tmp_path)
@@ -193,7 +220,7 @@ def test_init_killed_at_50_points_leaves_a_whole_study_or_none_and_can_be_finish
     init_study(fresh())
     whole = outcome(copy)
     # Looking at the project takes most of the time and writes nothing, so it is done once.
-    inputs, sites = init.survey(railway, init.choose_window(railway, None), False), propose_candidates(railway)
+    inputs, sites = init.survey(railway, Draft(), False), propose_candidates(railway)
     monkeypatch.setattr(init, "survey", lambda *_: replace(inputs, sites=sites))
     monkeypatch.setattr(init, "propose_sites", lambda *_: sites)
     fresh()
