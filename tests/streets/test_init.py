@@ -137,7 +137,7 @@ def test_a_feed_named_after_the_first_init_gets_a_whole_study_beside_the_planner
 def test_a_plain_study_keeps_its_inputs_and_is_offered_our_behaviour(case):
     folder = case("town")
     with (folder / "transfer.toml").open("a", encoding="utf-8") as file:
-        file.write("[costs]\nvalue_of_time = 14\nfare = 9  # Assumed\n")
+        file.write("[costs]\nvalue_of_time = 14\ncar_per_km = 9  # Assumed\n")
     own, before = study_file(folder), contents(folder)
     setup = at.Study.init(folder)
     assert contents(folder).items() >= before.items()
@@ -146,7 +146,7 @@ def test_a_plain_study_keeps_its_inputs_and_is_offered_our_behaviour(case):
     for table in ("network", "transit", "sites", "demand", "design"):
         assert suggested[table].items() >= own[table].items()
     assert suggested["network"] == own["network"] and suggested["demand"] == own["demand"]
-    assert suggested["costs"]["value_of_time"] == 14 and suggested["costs"]["fare"] != 9
+    assert suggested["costs"]["value_of_time"] == 14 and suggested["costs"]["car_per_km"] != 9
     assert suggested["choice"]["mode_scale"] != own["choice"]["mode_scale"]
     assert at.Study.open(folder).evaluate({"north_car": 100}).summary["trips"]["park_ride"] > 0
     assert at.Study.init(folder).file is None
