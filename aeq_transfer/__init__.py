@@ -6,8 +6,9 @@ The names in `__all__` are the whole public interface. The modules inside the pa
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from aeq_transfer.errors import ConvergenceError, InfeasibleError, InputError, SaveError, TransferError
+from aeq_transfer.errors import ConvergenceError, InfeasibleError, InputError, SaveError, TransferError, TransferWarning
 from aeq_transfer.native import load_gdal
+from aeq_transfer.tools import install_qgis_plugin, reproduce_paper
 from aeq_transfer.version import __version__
 
 if TYPE_CHECKING:
@@ -22,7 +23,10 @@ __all__ = [
     "SaveError",
     "Study",
     "TransferError",
+    "TransferWarning",
     "__version__",
+    "install_qgis_plugin",
+    "reproduce_paper",
 ]
 
 

@@ -1,5 +1,6 @@
 """Failures that a user can act on. The command line prints them without a traceback."""
 
+import warnings
 from collections.abc import Iterable
 
 
@@ -36,6 +37,16 @@ class ConvergenceError(TransferError):
     """The equilibrium did not reach its tolerance."""
 
     exit_status = 3
+
+
+class TransferWarning(UserWarning):
+    """What may make an answer wrong, from a call that gives no `Result` to hold it. Commands print these."""
+
+
+def warn(texts: Iterable[str]) -> None:
+    """For public calls: the warnings point at their caller."""
+    for text in texts:
+        warnings.warn(text, TransferWarning, stacklevel=3)
 
 
 def listed(ids: Iterable[object], most: int = 8) -> str:

@@ -1,7 +1,6 @@
 """A study: its inputs and settings, and the questions that can be asked of it."""
 
 import time
-import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from os import PathLike
@@ -13,17 +12,19 @@ import pandas as pd
 from aeq_transfer.analysis.appraisal.table import add_appraisal
 from aeq_transfer.analysis.calibration.rounds import calibrate
 from aeq_transfer.analysis.planning import TradeOff, asking, find_design
+from aeq_transfer.analysis.saved import edited_settings, refuse_changed_inputs, refuse_changed_sites
 from aeq_transfer.analysis.searching import SearchRunner
 from aeq_transfer.analysis.stress import add_stress
+from aeq_transfer.analysis.sweeps.grid import check_sweep, sweep
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.design.evaluator import Evaluator, Outcome, prepare
-from aeq_transfer.design.paradox import Findings, check_design, find_paradoxes
+from aeq_transfer.design.paradox import check_design, find_paradoxes
 from aeq_transfer.design.search.options import Options
-from aeq_transfer.errors import InputError
+from aeq_transfer.errors import listed, warn
+from aeq_transfer.folder import StudyFolder
 from aeq_transfer.inputs.read import read_frames, read_study, study_folder
 from aeq_transfer.inputs.study_file import parse_settings, read_settings
 from aeq_transfer.notes import Note, Notes
-from aeq_transfer.outputs.storage import list_runs, load_run
 from aeq_transfer.problem.build import Problem, outline, with_routes
 from aeq_transfer.result import Result
 from aeq_transfer.results.gather import make_run
@@ -31,14 +32,16 @@ from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.run import Run
 from aeq_transfer.settings import Settings
 from aeq_transfer.starter import Setup, init_study
+from aeq_transfer.starter.samples import note_sample
 
 
-class Study:
+class Study(StudyFolder):
     """Make one with `open` or `from_frames`. Routes are generated on first use and shared by all later calls."""
 
     def __init__(self, inputs: Inputs, settings: Settings, notes: Notes, began: float) -> None:
         self._outline = outline(inputs, settings, notes)
         self._settings, self._folder = settings, inputs.folder
+        self._overrides = {}
         self._read_seconds = time.perf_counter() - began
 
     @staticmethod
@@ -57,7 +60,10 @@ class Study:
         """
         began, notes, folder = time.perf_counter(), Notes(), study_folder(study)
         chosen = read_settings(folder, settings, notes)
-        return cls(read_study(folder, chosen, notes), chosen, notes, began)
+        note_sample(folder, notes)
+        opened = cls(read_study(folder, chosen, notes), chosen, notes, began)
+        opened._overrides = dict(settings or {})
+        return opened
 
     @classmethod
     def from_frames(
@@ -144,17 +150,51 @@ class Study:
             outcome, tables = asked.trace(runner, *self._prepared, sites)
         return self._found(runner, outcome, tables, began, command="frontier", objectives=asked.objectives)
 
-    def paradox(self, capacity: Mapping[str, float] | None = None) -> Result:
-        """`evaluate`, plus the sizes at which more spaces do harm: tables `paradox`, `side_effects`, `best_sizes`."""
-        result = self.evaluate(capacity)
-        result.tables.update(self._paradoxes(result).tables)
+    def paradox(self, capacity: Mapping[str, float] | Result | None = None, *, sites: Sequence[str] = ()) -> Result:
+        """`evaluate`, plus the sizes at which more spaces do harm: tables `paradox`, `side_effects`, `best_sizes`.
+
+        Given a result in place of sizes, it adds the tables to that. `sites` are by default the open ones, or all.
+        """
+        study, result = self._taken_up(capacity)
+        evaluator = study._prepared[0]
+        design = evaluator(capacities_of(study._outline.inputs.sites, result.capacity))
+        result.tables.update(find_paradoxes(study._problem, evaluator, design, sites).tables)
         return result
 
-    def stress(self, capacity: Mapping[str, float]) -> Result:
-        """`evaluate`, plus the table `stress`: the design's gains with demand and each scale 20% lower and higher."""
-        result = self.evaluate(capacity)
-        add_stress(result._run, self._problem)
+    def stress(self, capacity: Mapping[str, float] | Result) -> Result:
+        """`evaluate`, plus the table `stress`: the design's gains with demand and each scale 20% lower and higher.
+
+        Given a result in place of sizes, it adds the table to that.
+        """
+        study, result = self._taken_up(capacity)
+        add_stress(result._run, study._problem)
         return result
+
+    def sweep(
+        self,
+        vary: Mapping[str, Sequence[Any]],
+        capacity: Mapping[str, float] | None = None,
+        *,
+        measure: str | None = None,
+        plot: str | PathLike[str] | None = None,
+    ) -> pd.DataFrame:
+        """A row for each value of one or two sizes or settings, as in `{"north": [100, 200], "demand.factor": [1, 2]}`.
+
+        `attrs["break_even"]` lists where `measure`, by default the objective, equals that of no-build. `plot` names a
+        picture to draw, with a CSV file beside it.
+        """
+        from aeq_transfer.analysis.sweeps.plot import write_sweep
+        from aeq_transfer.outputs.plots.pictures import check_picture
+
+        if plot is not None:
+            check_picture(Path(plot))
+        check_sweep(self._outline, vary, capacity, measure)
+        swept = sweep(self._problem, vary, capacity, measure)
+        warn(swept.warnings)
+        if plot is not None:
+            write_sweep(swept, Path(plot))
+        swept.table.attrs = {"varied": swept.varied, "measure": swept.measure, "break_even": swept.break_even}
+        return swept.table
 
     def calibrate(self, shares: Mapping[str, float] | None = None) -> dict[str, Any]:
         """The constants that fit observed `shares` by mode and the sites' `observed_use`, as `settings` for `open`.
@@ -162,26 +202,22 @@ class Study:
         Neither this study nor its file changes. What the observations cannot settle is issued as a Python warning.
         """
         calibrated = calibrate(self._outline, shares)
-        for warning in calibrated.warnings:
-            warnings.warn(warning, stacklevel=2)
+        warn(calibrated.warnings)
         return calibrated.overrides
 
-    def runs(self) -> pd.DataFrame:
-        """The study's saved runs."""
-        return list_runs(self._saved_in())
-
-    def load(self, name: str) -> Result:
-        """A saved run."""
-        return Result(load_run(self._saved_in(), name), self._folder)
-
-    def _paradoxes(self, result: Result, sites: Sequence[str] = ()) -> Findings:
-        evaluator = self._prepared[0]
-        return find_paradoxes(self._problem, evaluator, evaluator(result.sites["capacity"].to_numpy(float)), sites)
-
-    def _saved_in(self) -> Path:
-        if self._folder is None:
-            raise InputError("A study made from frames has no saved runs. Open a folder with Study.open.")
-        return self._folder
+    def _taken_up(self, design: Mapping[str, float] | Result | None) -> tuple["Study", Result]:
+        """A result, and the study that gives its figures. An earlier result keeps its own settings."""
+        if not isinstance(design, Result):
+            return self, self.evaluate(design)
+        study, run, name = self, design._run, design._name or design.record["command"]
+        if self._folder is not None:
+            if self._settings.model_dump(mode="json") != run.record["settings"]:
+                study = Study.open(self._folder, settings=design.settings)
+            if design._name and (edited := edited_settings(run, self._folder)):
+                warn([f"Run '{name}' is taken with its own {listed(edited)}, not with what the study file says now."])
+        refuse_changed_sites(run, study._outline.model.sites.ids, name)
+        refuse_changed_inputs(run, study.evaluate(design.capacity)._run, name)
+        return study, design
 
     def _start_clock(self) -> float:
         """Routes are timed apart, so they are generated first."""

@@ -1,6 +1,7 @@
 """Everything that can be said of a study without solving it."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,36 +11,66 @@ from aeq_transfer.equilibrium.conditions import Conditions, Guess
 from aeq_transfer.equilibrium.newton import Effort
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import InfeasibleError, InputError
-from aeq_transfer.inputs.read import read_study, study_folder
+from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.study_file import read_settings
 from aeq_transfer.network.supernetwork import build_supernetwork
 from aeq_transfer.notes import Notes
-from aeq_transfer.problem.build import outline
+from aeq_transfer.problem.build import Outline, outline
 from aeq_transfer.results.summary import warn_of_lost_trips
 from aeq_transfer.settings import Settings
+from aeq_transfer.starter.samples import note_sample
 
 
-def check_study(path: Path, overrides: Mapping[str, Any]) -> tuple[Notes, str]:
-    """The study's notes, and a sentence on its size if it has no faults."""
-    notes, folder = Notes(), study_folder(path)
-    settings = read_settings(folder, overrides, notes)
+@dataclass(frozen=True)
+class Check:
+    """What `Study.check` found, as sentences."""
+
+    faults: list[str]
+    warnings: list[str]
+    assumptions: list[str]
+    """Values that were filled in or derived."""
+    synthetic: list[str]
+    """Inputs that were generated, not observed."""
+    size: str
+    """Blank if there are faults."""
+
+    @classmethod
+    def of(cls, notes: Notes, size: str = "") -> "Check":
+        faults, warnings = notes.of_kind("fault"), notes.of_kind("warning")
+        return cls(faults, warnings, notes.of_kind("assumption"), notes.of_kind("synthetic"), "" if faults else size)
+
+    def __repr__(self) -> str:
+        kinds = {"Synthetic": self.synthetic, "Assumption": self.assumptions, "Warning": self.warnings}
+        lines = [f"{kind}: {text}" for kind, texts in (kinds | {"Fault": self.faults}).items() for text in texts]
+        return "\n".join(lines if self.faults else [*lines, f"No faults. {self.size}"])
+
+
+def check_study(folder: Path, overrides: Mapping[str, Any]) -> Check:
+    notes = Notes()
+    note_sample(folder, notes)
     try:
-        inputs = read_study(folder, settings, notes, with_budget=True)
-    except InputError:
-        _check_network_alone(folder, settings, notes)
-        return notes, ""
-    try:
-        model = outline(inputs, settings, notes).model
+        settings = read_settings(folder, overrides, notes)
+        try:
+            inputs = read_study(folder, settings, notes, with_budget=True)
+        except InputError:
+            _check_network_alone(folder, settings, notes)
+            raise
+        return check_outline(outline(inputs, settings, notes))
     except (InputError, InfeasibleError) as error:
         for fault in error.faults if isinstance(error, InputError) else [str(error)]:
             notes.fault(fault)
-        return notes, ""
+        return Check.of(notes)
+
+
+def check_outline(study: Outline) -> Check:
+    model, inputs, notes = study.model, study.inputs, Notes(list(study.notes.items))
     all_open = Conditions(model, model.sites.occupied + 1, model.tolerance)
     warn_of_lost_trips(Equilibrium(Guess(all_open, all_open.guess(None)), Effort()), notes)
     trips = np.sum([model.demand.free, *model.demand.captive.values()])
-    return notes, (
+    return Check.of(
+        notes,
         f"{model.zones:,} zones, {len(inputs.links):,} links, {len(inputs.sites):,} sites, {trips:,.0f} existing trips "
-        f"and room for {model.demand.headroom.sum():,.0f} new ones."
+        f"and room for {model.demand.headroom.sum():,.0f} new ones.",
     )
 
 

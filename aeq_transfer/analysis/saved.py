@@ -4,18 +4,23 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
+
 from aeq_transfer.analysis.appraisal.table import appraise
 from aeq_transfer.analysis.compare import dotted, same_totals
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.locations import main_project
+from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.spelling import plain_name
 from aeq_transfer.inputs.study_file import override, parse_settings, read_settings
+from aeq_transfer.network.supernetwork import build_supernetwork
+from aeq_transfer.notes import Notes
 from aeq_transfer.schema.run import Run
 from aeq_transfer.settings import STUDY_FILE
 
 
-def reappraise(run: Run, folder: Path, overrides: Mapping[str, Any]) -> bool:
-    """Appraise by the run's values, then the study file's, then `overrides`. Says whether any value changed.
+def reappraise(run: Run, folder: Path | None, overrides: Mapping[str, Any]) -> None:
+    """Appraise by the run's values, then the study file's, then `overrides`.
 
     The value of time is taken only if the run had none: otherwise travellers' choices rest on it.
     """
@@ -28,7 +33,7 @@ def reappraise(run: Run, folder: Path, overrides: Mapping[str, Any]) -> bool:
             f"--set {listed(fixed)} would change the run itself. Only appraisal values can be set here: "
             "give the others to `evaluate` or `design`."
         )
-    if any((place / STUDY_FILE).is_file() for place in (folder, main_project(folder))):
+    if folder and any((place / STUDY_FILE).is_file() for place in (folder, main_project(folder))):
         today = read_settings(folder).model_dump()
         stated = {key: today[key.partition(".")[0]][key.partition(".")[2]] for key in values}
         values |= {key: value for key, value in stated.items() if value is not None}
@@ -36,7 +41,6 @@ def reappraise(run: Run, folder: Path, overrides: Mapping[str, Any]) -> bool:
     costs = own["costs"] | {"value_of_time": own["costs"]["value_of_time"] or chosen.costs.value_of_time}
     run.record["settings"] = own | {"appraisal": chosen.appraisal.model_dump(), "costs": costs}
     run.tables["appraisal"] = appraise(run)
-    return bool(run.record["settings"] != own)
 
 
 def settings_of(run: Run) -> dict[str, Any]:
@@ -57,6 +61,16 @@ def edited_settings(run: Run, folder: Path) -> list[str]:
     then, now = dotted(run.record["settings"]), dotted(read_settings(folder).model_dump(mode="json"))
     beside = ("appraisal.", "calibration.", "design.budget", "design.objective", "design.max_sites")
     return sorted(key for key in then | now if then.get(key) != now.get(key) and not key.startswith(beside))
+
+
+def supernetwork_of(run: Run, folder: Path) -> dict[str, gpd.GeoDataFrame]:
+    """A run does not store it, so it is rebuilt from the study's inputs, with the settings that the run used."""
+    notes = Notes()
+    # A stored run lists every table, and the mere presence of [sites] would bring in the project's candidates.
+    tables = {name: table for name, table in run.record["settings"].items() if name != "sites" or len(run.layers[name])}
+    settings = parse_settings(tables, "The run's settings", notes)
+    layers = build_supernetwork(read_study(folder, settings, notes), settings, notes).layers()
+    return {f"network_{name}": layer for name, layer in layers.items()}
 
 
 def refuse_changed_sites(saved: Run, site_ids: list[str], name: str) -> None:

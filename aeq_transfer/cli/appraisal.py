@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+import aeq_transfer as at
 from aeq_transfer.cli import common, saved
 from aeq_transfer.errors import InputError
 
@@ -28,7 +29,7 @@ def calibrate(study: common.StudyFolder, share: Shares = None, no_save: common.N
     from aeq_transfer.inputs.read import study_folder
 
     shares = dict(map(_share, share or []))
-    calibrated = calibrate(common.open_study(study, None)._outline, shares)
+    calibrated = calibrate(common.open_study(study, None)._outline, shares)  # noqa: SLF001
     common.warn(calibrated.warnings)
     typer.echo(fit_text(calibrated.fit))
     if not no_save:
@@ -50,19 +51,13 @@ def appraise(
     no_save: common.NoSave = False,
 ) -> None:
     """Print a saved run's costs and benefits by today's [appraisal] values, and store them with it."""
-    from aeq_transfer.analysis.saved import reappraise
-    from aeq_transfer.analysis.text import appraisal_text
-    from aeq_transfer.inputs.read import study_folder
-    from aeq_transfer.outputs.storage import load_run
-    from aeq_transfer.result import Result
-
-    folder = study_folder(study)
-    run = load_run(folder, name)
-    changed = reappraise(run, folder, common.overrides_of(overrides))
-    common.warn(note.text for note in run.notes if note.kind == "warning")
-    typer.echo(appraisal_text(run))
-    if changed and not no_save:
-        saved.save_with_report(Result(run, folder), folder, name)
+    result = at.Study.load(study, name)
+    before = result.settings
+    result.appraise(common.overrides_of(overrides))
+    common.warn(result.warnings)
+    typer.echo(result.text("appraisal"))
+    if result.settings != before and not no_save:
+        saved.save_with_report(result, name)
 
 
 def compare(
@@ -70,15 +65,9 @@ def compare(
     names: Annotated[list[str] | None, typer.Argument(metavar="[RUN]...", help="By default, all saved runs.")] = None,
 ) -> None:
     """Set saved runs side by side, and warn where their settings differ."""
-    from aeq_transfer.analysis.compare import compare
     from aeq_transfer.analysis.text import comparison_text
-    from aeq_transfer.inputs.read import study_folder
-    from aeq_transfer.outputs.storage import check_name, list_runs, load_run
 
-    folder = study_folder(study)
-    table, warnings = compare({check_name(name): load_run(folder, name) for name in names or list_runs(folder)["name"]})
-    common.warn(warnings)
-    typer.echo(comparison_text(table))
+    typer.echo(comparison_text(at.Study.compare(study, *names or ())))
 
 
 def stress(
@@ -92,17 +81,11 @@ def stress(
     no_save: common.NoSave = False,
 ) -> None:
     """Evaluate a design again with demand and each scale 20% lower and higher, and store the table with its run."""
-    from aeq_transfer.analysis.stress import add_stress
-    from aeq_transfer.analysis.text import stress_text
-    from aeq_transfer.inputs.read import study_folder
-
-    folder, name = study_folder(study), name or ("stress" if capacity else "design")
+    name = name or ("stress" if capacity else "design")
     common.check_outputs(name, no_save, None)
-    opened, result = (
-        saved.evaluated(folder, capacity, overrides) if capacity else saved.reopened(folder, name, overrides)
-    )
-    add_stress(result._run, opened._problem)
+    opened, design = saved.chosen_design(study, None if capacity else name, capacity, overrides)
+    result = opened.stress(design)
     common.warn(result.warnings)
-    typer.echo(stress_text(result.tables["stress"]))
+    typer.echo(result.text("stress"))
     if not no_save:
-        saved.save_with_report(result, folder, name)
+        saved.save_with_report(result, name)

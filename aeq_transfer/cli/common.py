@@ -1,13 +1,16 @@
 """Options and steps that several commands share."""
 
 import json
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from aeq_transfer.errors import InputError
+import aeq_transfer as at
+from aeq_transfer.errors import InputError, TransferWarning
 
 if TYPE_CHECKING:
     from aeq_transfer.result import Result
@@ -33,9 +36,7 @@ def overrides_of(options: list[str] | None) -> dict[str, Any]:
 
 
 def open_study(folder: Path, options: list[str] | None) -> "Study":
-    from aeq_transfer.study import Study
-
-    return Study.open(folder, settings=overrides_of(options))
+    return at.Study.open(folder, settings=overrides_of(options))
 
 
 def capacities(options: list[str] | None) -> dict[str, float]:
@@ -53,9 +54,25 @@ def capacities(options: list[str] | None) -> dict[str, float]:
     return spaces
 
 
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        typer.echo(f"Warning: {warning}", err=True)
+def warn(texts: Iterable[str]) -> None:
+    for text in texts:
+        typer.echo(f"Warning: {text}", err=True)
+
+
+@contextmanager
+def showing_warnings() -> Iterator[None]:
+    """Prints each `TransferWarning` of the public calls as a plain sentence."""
+    with warnings.catch_warnings(action="always", category=TransferWarning):
+        show_other = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+            if issubclass(category, TransferWarning):
+                warn([str(message)])
+            else:
+                show_other(message, category, *where)
+
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def check_outputs(name: str, no_save: bool, export: Path | None) -> None:
@@ -71,13 +88,11 @@ def check_outputs(name: str, no_save: bool, export: Path | None) -> None:
 
 def deliver(result: "Result", name: str, no_save: bool, export: Path | None, as_json: bool, report: bool) -> None:
     """Print a result, then write it, so that the figures are seen even if a write fails."""
-    from aeq_transfer.outputs.storage import report_path
-
     warn(result.warnings)
     typer.echo(json.dumps(result.summary, indent=2, allow_nan=False) if as_json else result)
     if not no_save:
         typer.echo(f"Saved as run '{name}' in {result.save(name)}", err=as_json)
     if export is not None:
         typer.echo(f"Exported to {', '.join(map(str, result.export(export)))}", err=as_json)
-    if report and not no_save and result._folder is not None:
-        typer.echo(f"Report: {result.report(report_path(result._folder, name))}", err=as_json)
+    if report and not no_save:
+        typer.echo(f"Report: {result.report()}", err=as_json)

@@ -1,10 +1,12 @@
 """`demo`: a sample, from nothing to a report."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import aeq_transfer as at
 from aeq_transfer.cli import common
 
 Sample = Annotated[str, typer.Argument(help="coquimbo, braess, braess_growth, two_sites, town or sioux_falls.")]
@@ -20,16 +22,15 @@ def register(app: typer.Typer) -> None:
 
 def demo(sample: Sample = "coquimbo", into: Into = None, no_design: NoDesign = False) -> None:
     """Build a sample as an AequilibraE project, and design it. A sample that is already there keeps your edits."""
-    from aeq_transfer.notes import Note
-    from aeq_transfer.starter.samples import build_sample, provenance
+    from aeq_transfer.settings import STUDY_FILE
+    from aeq_transfer.starter.samples import provenance
 
     sample = sample.lower().replace("-", "_")
-    folder = (into or Path(sample)).expanduser()
-    if build_sample(sample, folder):
-        typer.echo(f"Built the sample in {folder}. {provenance(sample)}")
-    else:
+    is_there = os.path.lexists((into or Path(sample)).expanduser() / STUDY_FILE)
+    folder = at.Study.demo(sample, into)
+    if is_there:
         typer.echo(f"{folder} holds this sample already, and is used as it is. For a fresh copy, give --into DIR.")
+    else:
+        typer.echo(f"Built the sample in {folder}. {provenance(sample)}")
     if not no_design:
-        result = common.open_study(folder, None).design()
-        result._run.notes.insert(0, Note("synthetic", provenance(sample)))
-        common.deliver(result, "demo", no_save=False, export=None, as_json=False, report=True)
+        common.deliver(at.Study.open(folder).design(), "demo", no_save=False, export=None, as_json=False, report=True)

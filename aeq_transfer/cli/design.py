@@ -66,7 +66,7 @@ def design(
         f"design.{key}={value}" for key, value in (("budget", budget), ("objective", objective)) if value is not None
     ]
     opened = common.open_study(study, [*(overrides or []), *asked])
-    checkpoint = _checkpoint(opened._saved_in(), name, no_save, resume)
+    checkpoint = _checkpoint(study, name, no_save, resume)
     result = opened.design(
         seed=seed,
         time_limit=time_limit,
@@ -98,15 +98,13 @@ def frontier(
     as_json: common.AsJson = False,
 ) -> None:
     """Find the best design at each budget, or the front between two objectives."""
-    from aeq_transfer.outputs.plots.frontier import write_frontier_plot
     from aeq_transfer.outputs.plots.pictures import check_picture
-    from aeq_transfer.outputs.terminal.frontier import frontier_text
 
     common.check_outputs(name, no_save, export)
     if plot is not None:
         check_picture(plot)
     opened = common.open_study(study, overrides)
-    checkpoint = _checkpoint(opened._saved_in(), name, no_save, resume)
+    checkpoint = _checkpoint(study, name, no_save, resume)
     result = opened.frontier(
         budgets=budgets,
         objectives=objectives,
@@ -122,15 +120,16 @@ def frontier(
         for table in ("frontier", "site_choices"):
             result.summary[table] = json.loads(result.tables[table].to_json(orient="records", double_precision=15))
     else:
-        typer.echo(frontier_text(result._run))
+        typer.echo(result.text("frontier"))
     common.deliver(result, name, no_save, export, as_json, report=True)
     if plot is not None:
-        write_frontier_plot(result._run, plot)
+        result.plot_frontier(path=plot)
         typer.echo(f"Plot: {plot}", err=as_json)
     _tidy_up(result, checkpoint)
 
 
-def _checkpoint(folder: Path, name: str, no_save: bool, resume: bool) -> Path | None:
+def _checkpoint(study: Path, name: str, no_save: bool, resume: bool) -> Path | None:
+    from aeq_transfer.inputs.read import study_folder
     from aeq_transfer.outputs.storage import check_name
     from aeq_transfer.outputs.storage.checkpoint import checkpoint_path
 
@@ -138,7 +137,7 @@ def _checkpoint(folder: Path, name: str, no_save: bool, resume: bool) -> Path | 
         raise InputError("--resume carries on writing to the study's checkpoint. Leave out --no-save.")
     if no_save:
         return None
-    path = checkpoint_path(folder, check_name(name))
+    path = checkpoint_path(study_folder(study), check_name(name))
     if path.exists() and not resume:
         common.warn(
             [f"An unfinished search '{name}' will be replaced. To carry on with it, stop now and add --resume."]
@@ -147,6 +146,6 @@ def _checkpoint(folder: Path, name: str, no_save: bool, resume: bool) -> Path | 
 
 
 def _tidy_up(result: "Result", checkpoint: Path | None) -> None:
-    if checkpoint is not None and result._run.record["search"]["finished"]:
+    if checkpoint is not None and result.record["search"]["finished"]:
         with suppress(OSError):
             checkpoint.unlink()

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from aeq_transfer.errors import InputError
+import aeq_transfer as at
 
 Project = Annotated[Path, typer.Argument(metavar="STUDY", help="Folder of an AequilibraE project, or of plain files.")]
 PeriodId = Annotated[
@@ -32,14 +32,7 @@ def candidates(
     count: Annotated[int, typer.Option(min=1, metavar="N", help="Most sites to propose.")] = 60,
 ) -> None:
     """Propose candidate sites in a file of their own, leaving the study as it is."""
-    from aeq_transfer.inputs.read import study_folder
-    from aeq_transfer.outputs.export.geopackage import write_geopackage
-    from aeq_transfer.starter import propose_candidates
-
-    if out.suffix.lower() != ".gpkg":
-        raise InputError(f"--out {out} must be a GeoPackage. End its name with .gpkg.")
-    sites = propose_candidates(study_folder(study), period, count)
-    write_geopackage({"candidates": sites}, out)
+    sites = at.Study.candidates(study, period=period, count=count, out=out)
     typer.echo(f"Proposed {len(sites)} sites, with assumed sizes and costs, in {out}.")
 
 

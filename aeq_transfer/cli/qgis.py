@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+import aeq_transfer as at
+
 _WHERE = "Its algorithms are then in the Processing Toolbox."
 
 
@@ -14,14 +16,12 @@ def qgis_plugin(
     ] = None,
 ) -> None:
     """Install the QGIS plugin, set to run the engine in this Python."""
-    from aeq_transfer.outputs.qgis_install import install_plugin, write_plugin_zip
-
     if zip_file:
-        write_plugin_zip(zip_file)
+        at.install_qgis_plugin(zip_file)
         typer.echo(f"Wrote {zip_file}")
         typer.echo(f"In QGIS, open it from Plugins > Manage and Install Plugins > Install from ZIP. {_WHERE}")
         return
-    for folder in install_plugin():
+    for folder in at.install_qgis_plugin():
         typer.echo(f"Installed in {folder}")
     typer.echo(f"Restart QGIS and tick AequilibraE Transfer under Plugins > Manage and Install Plugins. {_WHERE}")
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import aeq_transfer as at
 from aeq_transfer.cli.common import StudyFolder
 
 
@@ -16,14 +17,7 @@ def report(
     ] = None,
 ) -> None:
     """Write a saved run as one HTML page that works offline."""
-    from aeq_transfer.inputs.read import study_folder
-    from aeq_transfer.outputs.report import write_report
-    from aeq_transfer.outputs.storage import load_run, report_path
-
-    folder = study_folder(study)
-    path = out or report_path(folder, name)
-    write_report(load_run(folder, name), path)
-    typer.echo(f"Report: {path}")
+    typer.echo(f"Report: {at.Study.load(study, name).report(out)}")
 
 
 def register(app: typer.Typer) -> None:

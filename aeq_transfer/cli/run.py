@@ -2,6 +2,7 @@
 
 import typer
 
+import aeq_transfer as at
 from aeq_transfer.cli import common
 
 
@@ -12,15 +13,14 @@ def register(app: typer.Typer) -> None:
 
 def check(study: common.StudyFolder, overrides: common.Overrides = None) -> None:
     """List every fault, warning and assumption. Changes nothing."""
-    from aeq_transfer.analysis.check import check_study
-
-    notes, size = check_study(study, common.overrides_of(overrides))
-    for kind in ("synthetic", "assumption"):
-        for text in notes.of_kind(kind):
-            typer.echo(f"{kind.capitalize()}: {text}")
-    common.warn(notes.of_kind("warning"))
-    notes.raise_faults()
-    typer.echo(f"No faults. {size}")
+    found = at.Study.check(study, settings=common.overrides_of(overrides))
+    for kind, texts in (("Synthetic", found.synthetic), ("Assumption", found.assumptions)):
+        for text in texts:
+            typer.echo(f"{kind}: {text}")
+    common.warn(found.warnings)
+    if found.faults:
+        raise at.InputError(*found.faults)
+    typer.echo(f"No faults. {found.size}")
 
 
 def evaluate(

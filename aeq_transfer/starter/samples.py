@@ -13,6 +13,7 @@ from aeq_transfer.errors import InputError, listed
 from aeq_transfer.files import scratch_folder, writing
 from aeq_transfer.inputs.database import PROJECT_DATABASE
 from aeq_transfer.inputs.spelling import suggestion
+from aeq_transfer.notes import Notes
 from aeq_transfer.outputs.export.omx import write_omx
 from aeq_transfer.outputs.storage import write_candidates
 from aeq_transfer.outputs.transaction import insert, transaction
@@ -38,6 +39,12 @@ def provenance(sample: str) -> str:
     return (sample_source(sample) / _ABOUT).read_text(encoding="utf-8").split("\n\n")[1]
 
 
+def note_sample(folder: Path, notes: Notes) -> None:
+    """Every run of a sample says what in it is invented, for as long as the folder keeps the sample's README."""
+    if sample := _sample_in(folder):
+        notes.synthetic(provenance(sample))
+
+
 def build_sample(sample: str, folder: Path) -> bool:
     """Makes a study, not yet designed, in a new or empty folder. False if it holds this sample already."""
     source = sample_source(sample)
@@ -56,10 +63,15 @@ def build_sample(sample: str, folder: Path) -> bool:
 
 
 def _holds(folder: Path, sample: str) -> bool:
-    about = folder / _ABOUT
-    if not all((folder / name).is_file() for name in (_ABOUT, STUDY_FILE, PROJECT_DATABASE)):
-        return False
-    return about.read_bytes().splitlines()[:1] == [f"# Sample: {sample}".encode()]
+    return _sample_in(folder) == sample and all((folder / name).is_file() for name in (STUDY_FILE, PROJECT_DATABASE))
+
+
+def _sample_in(folder: Path) -> str | None:
+    try:
+        title = (folder / _ABOUT).read_bytes().splitlines()[:1]
+    except OSError:
+        return None
+    return next((sample for sample in SAMPLES if title == [f"# Sample: {sample}".encode()]), None)
 
 
 def _build(sample: str, source: Path, folder: Path) -> None:

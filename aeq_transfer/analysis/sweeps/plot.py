@@ -1,5 +1,7 @@
 """A sweep as a picture: a curve for one thing varied, and a map of colours for two."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -7,7 +9,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from aeq_transfer.analysis.sweeps.grid import Sweep
+from aeq_transfer.analysis.sweeps.grid import Sweep, write_table
+from aeq_transfer.outputs.plots.pictures import save_figure
 from aeq_transfer.outputs.view import palette
 
 TITLES = {
@@ -28,6 +31,14 @@ def new_figure(panels: int = 1) -> tuple[Figure, list[Axes]]:
     """Without pyplot, so that no window opens and no figure stays behind."""
     figure = Figure(figsize=(6.4 * panels, 4.6), layout="constrained")
     return figure, list(figure.subplots(1, panels, squeeze=False)[0])
+
+
+def write_sweep(sweep: Sweep, picture: Path) -> None:
+    """The plot, with its table beside it as a CSV file."""
+    figure, (ax,) = new_figure()
+    plot_sweep(sweep, ax)
+    write_table(sweep.table, picture.with_suffix(".csv"))
+    save_figure(figure, picture)
 
 
 def plot_sweep(sweep: Sweep, ax: Axes | None = None, *, no_build: bool = True) -> Axes:

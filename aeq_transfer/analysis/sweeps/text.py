@@ -2,8 +2,6 @@
 
 import pandas as pd
 
-from aeq_transfer.analysis.sweeps.grid import Sweep
-from aeq_transfer.analysis.sweeps.plot import TITLES
 from aeq_transfer.design.paradox import Findings
 from aeq_transfer.design.paradox.measures import MEASURES, VERBS
 from aeq_transfer.outputs.terminal.columns import columns
@@ -18,18 +16,22 @@ def _figure(value: float, name: str = "") -> str:
     return f"{value:z,.{4 if name.endswith('share') else 1 if name == 'new_trips' else 0}f}"
 
 
-def sweep_text(sweep: Sweep) -> str:
-    names = list(dict.fromkeys([sweep.measure, "no_build", *MEASURES, "new_trips", "transit_share"]))
+def sweep_text(table: pd.DataFrame) -> str:
+    """Of a table from `Study.sweep`."""
+    from aeq_transfer.analysis.sweeps.plot import TITLES
+
+    varied, measure, break_even = (table.attrs[key] for key in ("varied", "measure", "break_even"))
+    names = list(dict.fromkeys([measure, "no_build", *MEASURES, "new_trips", "transit_share"]))
     rows = [
         [
-            *(str(row[name]) for name in sweep.varied),
-            *(_figure(row[name], sweep.measure if name == "no_build" else name) for name in names),
+            *(str(row[name]) for name in varied),
+            *(_figure(row[name], measure if name == "no_build" else name) for name in names),
         ]
-        for row in sweep.table.to_dict("records")
+        for row in table.to_dict("records")
     ]
-    measure, name = TITLES[sweep.measure].partition(" (")[0], sweep.varied[0].replace(",", " = ")
-    crossings = [f"\n{measure} equals that of no-build at {name} = {value:,.4g}." for value in sweep.break_even]
-    return "\n".join([columns([[*sweep.varied, *names], *rows], left=len(sweep.varied)), *crossings])
+    title, name = TITLES[measure].partition(" (")[0], varied[0].replace(",", " = ")
+    crossings = [f"\n{title} equals that of no-build at {name} = {value:,.4g}." for value in break_even]
+    return "\n".join([columns([[*varied, *names], *rows], left=len(varied)), *crossings])
 
 
 def findings_text(findings: Findings) -> str:

@@ -1,7 +1,7 @@
 """A frontier as a picture: the trade-off, and beside it how often each site is chosen."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.outputs.plots.pictures import save_figure
+from aeq_transfer.outputs.plots.pictures import check_picture, save_figure
 from aeq_transfer.outputs.view import palette
 from aeq_transfer.outputs.view.gains import headed_gains
 from aeq_transfer.outputs.view.wording import number
@@ -20,17 +20,15 @@ _MOST_SITES = 24
 _SHAPE: dict[str, Any] = {"figsize": (11, 4.8), "layout": "constrained"}
 
 
-def plot_frontier(run: Run, ax: Axes | None = None) -> Axes:
-    """Draws the trade-off on `ax`, or both panels on a new figure."""
+def plot_frontier(run: Run, ax: Axes | None = None, path: Path | None = None) -> Axes:
+    """Draws the trade-off on `ax`, or both panels on a new figure. One that goes to `path` opens no window."""
     if "frontier" not in run.tables:
         raise InputError("This run has no frontier to draw. Make one with Study.frontier.")
-    return _panels(run, plt.figure(**_SHAPE)) if ax is None else _trade_off(run, ax)
-
-
-def write_frontier_plot(run: Run, path: Path) -> None:
-    figure = Figure(**_SHAPE)
-    _panels(run, figure)
-    save_figure(figure, path)
+    ax = _panels(run, Figure(**_SHAPE) if path else plt.figure(**_SHAPE)) if ax is None else _trade_off(run, ax)
+    if path is not None:
+        check_picture(path)
+        save_figure(cast(Figure, ax.figure), path)
+    return ax
 
 
 def _panels(run: Run, figure: Figure) -> Axes:
