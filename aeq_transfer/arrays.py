@@ -1,7 +1,8 @@
 """Array types, and the one way in which kernels are compiled and spread over cores."""
 
 import os
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, wraps
 from typing import Any, TypeVar, cast
@@ -16,6 +17,7 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
 Part = TypeVar("Part")
 
 _BLOCKS = 16
@@ -39,6 +41,22 @@ def in_blocks(work: Callable[[int, int], Part], count: int) -> list[Part]:
     edges = np.linspace(0, count, min(_BLOCKS, max(count, 1)) + 1).astype(int).tolist()
     with ThreadPoolExecutor(cores()) as pool:
         return list(pool.map(work, edges[:-1], edges[1:]))
+
+
+def in_order(work: Callable[[Item], Part], items: Sequence[Item]) -> Iterator[Part]:
+    """`work` on each item, on all cores. It runs only a little ahead, so that few results are held at once."""
+    threads = min(cores(), len(items))
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        if threads <= 1:
+            yield from map(work, items)
+            return
+        with ThreadPoolExecutor(threads) as pool:
+            ahead = deque(pool.submit(work, item) for item in items[: 2 * threads])
+            for item in items[2 * threads :]:
+                yield ahead.popleft().result()
+                ahead.append(pool.submit(work, item))
+            while ahead:
+                yield ahead.popleft().result()
 
 
 @cache

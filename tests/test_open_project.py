@@ -23,7 +23,7 @@ def test_free_flow_car_skims_match_on_coquimbo(spatialite, tmp_path):
     (tmp_path / "coquimbo" / "transfer.toml").write_text(
         '[network]\ntime = "travel_time"\nalpha = 0\n[choice]\nmodes = ["car"]\n[demand]\ngrowth = "none"\n'
     )
-    ours = at.Study.open(project)._problem.no_build.loading.cost_of("car")
+    ours = at.Study.open(project)._problem.no_build.loading.legs["car"].cost
 
     project.network.build_graphs(modes=["c"], fields=["travel_time_ab", "travel_time_ba"])
     graph = project.network.graphs["c"]

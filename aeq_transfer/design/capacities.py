@@ -10,7 +10,7 @@ import pandas as pd
 from aeq_transfer.arrays import Floats
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.notes import Notes
-from aeq_transfer.problem.demand import numbers
+from aeq_transfer.problem.fields import numbers
 
 
 def capacities_of(sites: pd.DataFrame, spaces: Mapping[str, float]) -> Floats:

@@ -10,9 +10,10 @@ from aeq_transfer.design.growth import account, margins
 from aeq_transfer.design.growth.limits import Limits
 from aeq_transfer.design.growth.planner import TIGHT, Plan, plan_growth
 from aeq_transfer.equilibrium.conditions import Start
+from aeq_transfer.equilibrium.loading import Weights
 from aeq_transfer.equilibrium.model import Model
 from aeq_transfer.equilibrium.sensitivity import Sensitivity
-from aeq_transfer.equilibrium.solution import Equilibrium, Weights
+from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.errors import InfeasibleError
 from aeq_transfer.notes import Notes

@@ -14,7 +14,7 @@ import pandas as pd
 from aeq_transfer.arrays import Bools, Floats, Ints
 from aeq_transfer.design.capacities import space_costs
 from aeq_transfer.inputs.checks import smallest_size
-from aeq_transfer.problem.demand import numbers
+from aeq_transfer.problem.fields import numbers
 from aeq_transfer.settings.design import Design
 
 Key = tuple[int, ...]

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from aeq_transfer.arrays import Floats
-from aeq_transfer.equilibrium.loading import LegChoices, Loading
+from aeq_transfer.equilibrium.loading import Loading
 from aeq_transfer.equilibrium.model import Model
+from aeq_transfer.equilibrium.offer import LegChoices
 from aeq_transfer.network.delay import Delay
 
 
@@ -70,7 +71,7 @@ class Conditions:
 class Guess:
     """Values of the unknowns, and the loading that follows from them."""
 
-    def __init__(self, conditions: Conditions, unknowns: Floats, legs: LegChoices | None = None) -> None:
+    def __init__(self, conditions: Conditions, unknowns: Floats, legs: list[LegChoices] | None = None) -> None:
         self.conditions, self.unknowns = conditions, unknowns
         self.flows, self.prices = unknowns[conditions.flows], unknowns[conditions.prices]
         self.delay, self.slope, area = delays_at(conditions, self.flows)
@@ -78,14 +79,17 @@ class Guess:
         self.loading = Loading(conditions.model, conditions.room, costs, legs)
         self.loaded = self.loading.flows[conditions.resource]
         self.excess = self.loaded - np.concatenate([self.flows, conditions.aims])
-        paid = self.flows @ self.delay + self.prices @ conditions.aims
-        terms = np.array([self.loading.expected_cost, area.sum(), -paid])
-        self.dual = float(terms.sum())
-        """The dual of the convex program. It is greatest at the equilibrium."""
-        self.rounding = 1e-13 * float(np.abs(terms).sum())
+        self.ratio = self.loading.ratio[conditions.resource]
+        self._terms = np.concatenate([area - self.flows * self.delay, -self.prices * conditions.aims])
+        sizes = np.abs(area).sum() + self.flows @ self.delay + self.prices @ conditions.aims
+        self.rounding = 1e-13 * float(abs(self.loading.expected_cost) + self.ratio.max(initial=1) * sizes)
         self.overflow = self.loaded[conditions.prices] / conditions.limits - 1
         self.limit_gap = float(np.where(self.prices > 0, np.abs(self.overflow), self.overflow).max(initial=0))
         self.gap = self._gap()
+
+    def dual(self, ratio: Floats) -> float:
+        """The dual of the convex program, with `Loading.ratio` [unknowns] held. It is greatest at the equilibrium."""
+        return self.loading.expected_cost + float(ratio @ self._terms)
 
     def _gap(self) -> float:
         groups = np.split(np.arange(len(self.flows)), self.conditions.splits[:2])

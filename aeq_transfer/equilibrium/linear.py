@@ -2,6 +2,7 @@
 
 With H the fall in flows for a rise in costs, it finds the change in costs `dc` [unknowns] for which
 `dc / slope + H dc = excess`. A price has no `dc / slope` term, and a price that is not free to move has `dc = 0`.
+Each row, `excess` included, is weighted by `Loading.ratio`.
 Scaling by √slope makes the system symmetric and positive definite, and each product with H costs one loading.
 """
 
@@ -36,9 +37,17 @@ class LinearSystem:
         loaded = guess.loaded[conditions.prices]
         ridge = damping * elasticity * conditions.limits
         self.scale = np.concatenate([np.sqrt(guess.slope), free_prices])
-        self.diagonal = np.concatenate([np.ones_like(guess.slope), ridge])
+        self.diagonal = guess.ratio * np.concatenate([np.ones_like(guess.slope), ridge])
         # The flows' block is the identity plus a few large eigenvalues, which a diagonal preconditioner only smears.
-        self.preconditioner = np.concatenate([np.ones_like(guess.slope), ridge + elasticity * loaded / 2])
+        self.preconditioner = guess.ratio * np.concatenate([np.ones_like(guess.slope), ridge + elasticity * loaded / 2])
+
+    def absorbed(self, costs: Floats) -> Floats:
+        """[unknowns] The excess that a change in costs takes up by itself, which is `dc / slope`."""
+        own = self.diagonal / self.guess.ratio * costs
+        return np.divide(own, self.scale**2, out=np.zeros_like(costs), where=self.scale**2 > 0)
+
+    def size(self, excess: Floats) -> float:
+        return float(np.linalg.norm(self.scale * excess / np.sqrt(self.preconditioner)))
 
     def solve(self, excess: Floats, tolerance: float) -> Step:
         """Preconditioned conjugate gradients. It is written out because the flows come free with its products."""
@@ -49,7 +58,7 @@ class LinearSystem:
         error = residual @ direction
         goal, products = tolerance**2 * error, 0
         while error > goal and products < MOST_PRODUCTS:
-            flow_change, cost_change = loading.change(conditions.spread(self.scale * direction))
+            flow_change, cost_change = loading.curvature(conditions.spread(self.scale * direction))
             product = self.diagonal * direction - self.scale * flow_change[conditions.resource]
             products += 1
             if not (curvature := direction @ product) > 0:

@@ -54,30 +54,31 @@ def _direction(guess: Guess, damping: float, accuracy: float, effort: Effort) ->
     on_logarithm = np.concatenate([guess.excess[flows], loaded * np.log(loaded / conditions.aims)])
     for excess in (on_logarithm, guess.excess):
         while True:
-            step = system.solve(excess, accuracy)
+            step = system.solve(guess.ratio * excess, accuracy)
             effort.loadings += step.products
             blocked = free & (guess.prices == 0) & (step.costs[prices] < 0)
             if not blocked.any() or not (free & ~blocked).any():
                 break
             free &= ~blocked
             system = LinearSystem(guess, free, damping)
-        if step.costs @ guess.excess > 0:
+        if step.costs @ (guess.ratio * guess.excess) > 0:
             break
 
     # Where the slope is slight, the change in cost says little of the change in flow: take the flow that it loads.
     direction = step.costs.copy()
-    direction[flows] = guess.excess[flows] + step.flows[conditions.resource[flows]]
+    direction[flows] = guess.excess[flows] + step.flows[conditions.resource[flows]] / guess.ratio[flows]
     stiff = np.flatnonzero(guess.slope * guess.loaded[flows] * conditions.model.scales.route > STIFF)
     direction[stiff] = step.costs[stiff] / guess.slope[stiff]
     return direction
 
 
 def _line_search(guess: Guess, direction: Floats, length: float, effort: Effort) -> tuple[Guess | None, float]:
-    rise = float((np.concatenate([guess.slope, np.ones_like(guess.prices)]) * guess.excess) @ direction)
+    rise = float((np.concatenate([guess.slope, np.ones_like(guess.prices)]) * guess.ratio * guess.excess) @ direction)
+    guess.loading.release()
     while length > SHORTEST_STEP:
         trial = Guess(guess.conditions, np.maximum(guess.unknowns + length * direction, 0))
         effort.loadings += 1
-        gain = trial.dual - guess.dual
+        gain = trial.dual(guess.ratio) - guess.dual(guess.ratio)
         # Near the answer, gains are lost in rounding, and Newton's step is taken on trust.
         if trial.converged or gain > guess.rounding or (gain >= -guess.rounding and trial.gap < 10 * guess.gap):
             return trial, length
@@ -94,8 +95,11 @@ def _refuse_runaway_prices(guess: Guess) -> None:
     ceiling = 1000 / min(scales.route, scales.mode, scales.destination, scales.growth)
     if not (guess.prices > ceiling).any():
         return
-    costs = [leg.cost for leg in guess.loading.legs.values()]
-    costs += [model.mode_cost, model.sites.cost, model.sites.access_penalty, guess.delay]
+    costs = [model.sites.access_penalty, guess.delay]
+    for offer in (part.offer for part in guess.loading.classes):
+        costs += [*(leg.cost for leg in offer.legs.values()), offer.mode_costs]
+        costs += [offer.site_costs - guess.loading.costs[model.slices["sites"]]]
+        costs += [each.pair_cost for each in offer.travellers.alternatives if each.pair_cost is not None]
     ceiling += 10 * sum(np.abs(cost[np.isfinite(cost)]).max(initial=0) for cost in costs)
     if not ((guess.prices > ceiling) & (guess.overflow > 0)).any():
         return

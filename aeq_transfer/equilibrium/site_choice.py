@@ -1,12 +1,12 @@
 """Choice among the open sites of one kind, without listing a path through any of them.
 
 A path's weight is its access leg's times its transit leg's, so the sum over sites is one matrix product.
-Access arrays are [zones, sites], onward (transit) arrays [sites, zones], and trips [zones, zones].
+Access arrays are [origins, sites], onward (transit) arrays [sites, zones], and trips [origins, zones].
 """
 
 import numpy as np
 
-from aeq_transfer.arrays import Floats, kernel
+from aeq_transfer.arrays import Floats, Ints
 from aeq_transfer.equilibrium.logit import logit, weights
 
 UNDERFLOW = 1e-100
@@ -14,89 +14,107 @@ UNDERFLOW = 1e-100
 
 def _relative(costs: Floats, scale: float, axis: int) -> tuple[Floats, Floats]:
     least = costs.min(axis, keepdims=True)
-    least[np.isinf(least)] = 0
-    factors = weights(least - costs, scale)
+    factors = weights(np.where(np.isinf(least), 0, least) - costs, scale)
     factors[factors < UNDERFLOW**1.5] = 0  # keeps every product of two clear of the denormal range
     return least, factors
 
 
-class SiteChoice:
-    """`access` includes each site's own cost. `load` must be called before `load_change`."""
+class Onward:
+    """The transit legs from the sites, which are the same for all origins."""
 
-    def __init__(self, access: Floats, onward: Floats, scale: float) -> None:
-        self.scale = scale
-        least_access, self.access = _relative(access, scale, 1)
-        least_onward, self.onward = _relative(onward, scale, 0)
+    def __init__(self, cost: Floats, scale: float) -> None:
+        self.cost, self.scale = cost, scale
+        self.least, self.factors = _relative(cost, scale, 0)
+
+
+class SiteChoice:
+    """`access` includes each site's own cost. `load` must be called before any method but `mean`."""
+
+    def __init__(self, access: Floats, onward: Onward) -> None:
+        self.scale, self.onward = onward.scale, onward.factors
+        least_access, self.access = _relative(access, self.scale, 1)
         total = self.access @ self.onward
         faint = total < UNDERFLOW
-        total[faint] = 1
+        np.putmask(total, faint, 1)
         self.cost = np.log(total)
-        self.cost *= -1 / scale
+        self.cost *= -1 / self.scale
         self.cost += least_access
-        self.cost += least_onward
-        self.cost[faint] = np.inf
+        self.cost += onward.least
         self.inverse = np.reciprocal(total, out=total)
-        self.inverse[faint] = 0
+        np.putmask(self.inverse, faint, 0)
 
         # With a large scale, the best site to reach may be so much worse to leave that the product underflows.
         # Those pairs get their shares [pairs, sites] one by one.
-        faint &= np.isfinite(access).astype(np.float32) @ np.isfinite(onward).astype(np.float32) > 0
+        faint &= np.isfinite(self.cost)
+        if faint.any():
+            np.putmask(self.cost, faint, np.inf)
+            faint &= np.isfinite(access).astype(np.float32) @ np.isfinite(onward.cost).astype(np.float32) > 0
         self.origins, self.destinations = self.pairs = np.divmod(np.flatnonzero(faint), faint.shape[1])
-        self.cost[self.pairs], self.shares = logit(access[self.origins] + onward.T[self.destinations], scale, 1)
+        paths = access[self.origins] + onward.cost.T[self.destinations]
+        self.cost[self.pairs], self.shares = logit(paths, self.scale, 1)
 
-    def load(self, trips: Floats) -> tuple[Floats, Floats]:
-        """Persons on the access legs and on the onward legs."""
-        self.trips, self.pull = trips, trips * self.inverse
-        self.to_site = self.access * (self.pull @ self.onward.T)
-        self.from_site = self.onward * (self.access.T @ self.pull)
-        if not len(self.origins):
-            return self.to_site, self.from_site
-        return self._add_pairs(self.to_site.copy(), self.from_site.copy(), trips[self.pairs][:, None] * self.shares)
+    def load(self, trips: Floats) -> Floats:
+        """Persons on the access legs."""
+        self.trips = trips
+        self.by_product = self.access * ((trips * self.inverse) @ self.onward.T)
+        return self._to_sites(self.by_product, trips[self.pairs][:, None] * self.shares)
 
-    def mean(self, access: Floats, onward: Floats | None) -> Floats:
-        """The mean over a pair's travellers of an access value plus an onward value."""
-        if onward is None:
-            means = (self.access * access) @ self.onward
-        else:
-            means = np.hstack([self.access * access, self.access]) @ np.vstack([self.onward, self.onward * onward])
-        means *= self.inverse
+    def onward_trips(self) -> Floats:
+        """Persons on the onward legs."""
+        by_product = self.onward * (self.access.T @ (self.trips * self.inverse))
+        return self._from_sites(by_product, self.trips[self.pairs][:, None] * self.shares)
+
+    def mean(self, access: Floats, onward: Floats | None, out: Floats) -> None:
+        """Fill `out` with the mean over a pair's travellers of an access value plus an onward value."""
+        np.matmul(self.access * access, self.onward, out=out)
+        if onward is not None:
+            out += self.access @ (self.onward * onward)
+        out *= self.inverse
         if len(self.origins):
-            means[self.pairs] = (self.shares * self._on_pairs(access, onward)).sum(1)
-        return means
+            out[self.pairs] = (self.shares * self._on_pairs(access, onward)).sum(1)
 
     def load_change(
-        self, trip_change: Floats, access: Floats, onward: Floats | None, mean: Floats
+        self, trip_change: Floats, access: Floats, onward: Floats | None, mean: Floats, with_onward: bool
     ) -> tuple[Floats, Floats | None]:
-        """Change in what `load` gives, as trips and the legs' costs change. The second only if `onward` changes."""
-        pull_change = _pull_change(self.trips, trip_change, mean, self.inverse, self.scale)
-        to_site = self.access * (pull_change @ self.onward.T) - self.scale * self.to_site * access
-        from_site = np.zeros_like(self.onward)
+        """Change in persons on the access legs, and if asked on the onward legs, as trips and legs' costs change."""
+        pull_change = self.scale * self.trips
+        pull = None if onward is None and not with_onward else pull_change * self.inverse
+        pull_change *= mean
+        pull_change += trip_change
+        pull_change *= self.inverse
+        to_site = self.access * (pull_change @ self.onward.T) - self.scale * self.by_product * access
+        saving = mean[self.pairs][:, None] - self._on_pairs(access, onward)
+        pairs = self.shares * (trip_change[self.pairs][:, None] + self.scale * self.trips[self.pairs][:, None] * saving)
         if onward is not None:
-            to_site -= self.scale * self.access * (self.pull @ (self.onward * onward).T)
-            from_site += self.access.T @ pull_change - self.scale * ((self.access * access).T @ self.pull)
-            from_site = self.onward * from_site - self.scale * self.from_site * onward
-        if len(self.origins):
-            saving = mean[self.pairs][:, None] - self._on_pairs(access, onward)
-            change = trip_change[self.pairs][:, None] + self.scale * self.trips[self.pairs][:, None] * saving
-            self._add_pairs(to_site, from_site, self.shares * change)
-        return to_site, None if onward is None else from_site
+            to_site -= self.access * (pull @ (self.onward * onward).T)
+        if not with_onward:
+            return self._to_sites(to_site, pairs), None
+        from_site = self.access.T @ pull_change - (self.access * access).T @ pull
+        if onward is not None:
+            from_site -= (self.access.T @ pull) * onward
+        return self._to_sites(to_site, pairs), self._from_sites(self.onward * from_site, pairs)
 
-    def travellers(self, site: int) -> Floats:
-        """[zones, zones] Persons who use one of the sites."""
-        trips = self.pull * np.outer(self.access[:, site], self.onward[site])
-        trips[self.pairs] = self.trips[self.pairs] * self.shares[:, site]
+    def squared_shares(self, trips: Floats) -> Floats:
+        """[sites] The sum over pairs of `trips` times the square of each site's share."""
+        by_product = (self.access**2 * ((trips * self.inverse**2) @ (self.onward**2).T)).sum(0)
+        return by_product + trips[self.pairs] @ self.shares**2
+
+    def travellers(self, origins: Ints, sites: Ints) -> Floats:
+        """[given, zones] Persons who go from each given origin through the given site beside it."""
+        trips = self.trips[origins] * self.inverse[origins] * self.access[origins, sites, None] * self.onward[sites]
+        given, pairs = np.nonzero(origins[:, None] == self.origins)
+        trips[given, self.destinations[pairs]] = self.trips[self.pairs][pairs] * self.shares[pairs, sites[given]]
         return trips
 
     def _on_pairs(self, access: Floats, onward: Floats | None) -> Floats:
         return access[self.origins] if onward is None else access[self.origins] + onward.T[self.destinations]
 
-    def _add_pairs(self, to_site: Floats, from_site: Floats, flows: Floats) -> tuple[Floats, Floats]:
-        for site, column in enumerate(flows.T):
-            to_site[:, site] += np.bincount(self.origins, column, len(to_site))
-            from_site[site] += np.bincount(self.destinations, column, from_site.shape[1])
-        return to_site, from_site
+    def _to_sites(self, by_product: Floats, by_pair: Floats) -> Floats:
+        if len(self.origins):
+            np.add.at(by_product := by_product.copy(), self.origins, by_pair)
+        return by_product
 
-
-@kernel
-def _pull_change(trips: Floats, trip_change: Floats, mean: Floats, inverse: Floats, scale: float) -> Floats:
-    return (trip_change + scale * trips * mean) * inverse
+    def _from_sites(self, by_product: Floats, by_pair: Floats) -> Floats:
+        if len(self.origins):
+            np.add.at(by_product.T, self.destinations, by_pair)
+        return by_product

@@ -1,14 +1,11 @@
 """From a design to its equilibrium."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from aeq_transfer.arrays import Floats, one_thread
 from aeq_transfer.equilibrium.conditions import Conditions, Guess, Start
 from aeq_transfer.equilibrium.model import Model
 from aeq_transfer.equilibrium.newton import Effort, improve
-from aeq_transfer.equilibrium.route_choice import FixedLeg
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import ConvergenceError
 
@@ -36,9 +33,9 @@ def _first_guess(conditions: Conditions, start: Start | None, effort: Effort) ->
     effort.loadings += 1
     if not conditions.model.routed or guess.limit_gap < 4 * ROUGH:
         return guess
-    legs, start = guess.loading.legs, guess.start
+    legs, start = [part.offer.legs for part in guess.loading.classes], guess.start
+    held = guess.loading.with_costs_held()
     del guess  # a loading of a large city takes most of a gigabyte
-    held = replace(conditions.model, legs={layer: FixedLeg(leg.cost) for layer, leg in legs.items()})
     rough = Conditions(held, conditions.capacity, ROUGH)
     settled = improve(Guess(rough, rough.guess(start)), Effort(), 20).start
     start.flows[: held.resources], start.prices[: held.resources] = settled.flows, settled.prices

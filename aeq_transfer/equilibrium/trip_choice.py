@@ -1,140 +1,103 @@
-"""Choice of mode, of destination and of whether to travel, by one segment of the population.
+"""Choice of mode, of destination and of whether to travel, by one segment of the people in a block of origins.
 
-Mode arrays are [modes, origins, destinations], in minutes or persons.
+Arrays are [origins], [origins, zones] or [alternatives, origins, zones], in minutes or persons.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
 
-from aeq_transfer.arrays import Floats, Ints, kernel
+from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.logit import logit
-from aeq_transfer.equilibrium.model import Model, Segment
+from aeq_transfer.equilibrium.mode_choice import ModeChoice
+from aeq_transfer.equilibrium.model import Segment
 
-BLOCK_PAIRS = 12_000
-"""Origins are taken a few at a time, so that the many passes over their arrays stay in the processor's cache."""
+
+@dataclass(frozen=True)
+class Growth:
+    """A segment's new trips from some `origins`, given the `logsum` over their destinations."""
+
+    segment: Segment
+    logsum: Floats
+    scale: float
+    origins: slice
+
+    @property
+    def elastic(self) -> np.ndarray:
+        return np.isfinite(self.segment.threshold[self.origins])
+
+    @property
+    def _keenness(self) -> Floats:
+        return self.scale * (np.where(self.elastic, self.segment.threshold[self.origins], 0) - self.logsum)
+
+    @property
+    def _used(self) -> Floats:
+        return np.where(self.elastic, expit(self._keenness), np.isfinite(self.logsum))
+
+    @property
+    def new_trips(self) -> Floats:
+        return self.segment.growth[self.origins] * self._used
+
+    @property
+    def slope(self) -> Floats:
+        """New trips for a minute's more logsum."""
+        return -self.scale * self.new_trips * (1 - self._used)
+
+    @property
+    def surplus(self) -> Floats:
+        given = -np.where(self._used > 0, self.logsum, 0)
+        elastic = np.logaddexp(0, self._keenness) / self.scale
+        return self.segment.growth[self.origins] * np.where(self.elastic, elastic, given)
 
 
 class TripChoice:
-    """`modes` are the positions in `mode_costs` of the modes open to the segment."""
+    """`existing` are the segment's trips, and `pulls` [zones] the destinations' costs if it makes new ones."""
 
-    def __init__(self, model: Model, segment: Segment, modes: Ints, mode_costs: Floats, arrival_costs: Floats) -> None:
-        self.modes, self.scales, self.segment, self.free = modes, model.scales, segment, model.demand.free
-        zones, grows = model.zones, model.demand.grows
-        self.cost, self.mode_shares = np.empty((zones, zones)), np.empty((len(modes), zones, zones))
-        self.logsum, self.destination_shares = np.full(zones, np.inf), np.empty((zones if grows else 0, zones))
-        pulls = arrival_costs - model.demand.log_attraction / self.scales.destination
-        height = 1 + BLOCK_PAIRS // zones
-        for rows in (slice(first, first + height) for first in range(0, zones, height)):
-            self.cost[rows], self.mode_shares[:, rows] = logit(mode_costs[modes, rows], self.scales.mode, 0)
-            if grows:
-                choice = logit(self.cost[rows] + pulls, self.scales.destination, 1)
-                self.logsum[rows], self.destination_shares[rows] = choice
-        self._grow()
-        self.arrivals = self.new_trips @ self.destination_shares if grows else np.zeros(zones)
-        self.trips = np.empty((zones, zones))
+    def __init__(
+        self, segment: Segment, origins: slice, modes: ModeChoice, existing: Floats, pulls: Floats | None
+    ) -> None:
+        self.modes, self.scales, self.trips = modes, modes.scales, existing
+        self.cost = modes.cost.reshape(existing.shape)
+        self.expected_cost = float(np.vdot(existing, np.where(np.isinf(self.cost), 0, self.cost)))
+        logsum, self.destination_shares = np.full(len(existing), np.inf), None
+        if pulls is not None:
+            logsum, self.destination_shares = logit(self.cost + pulls, self.scales.destination, 1)
+        self.growth = Growth(segment, logsum, self.scales.growth, origins)
+        self.new_trips, self.growth_slope = self.growth.new_trips, self.growth.slope
+        self.arrivals = np.zeros(existing.shape[1])
+        if self.destination_shares is not None:
+            self.arrivals = self.new_trips @ self.destination_shares
+            self.trips = existing + self.new_trips[:, None] * self.destination_shares
+            self.expected_cost -= float(self.growth.surplus.sum())
 
-    def _grow(self) -> None:
-        segment, scale = self.segment, self.scales.growth
-        self.elastic = np.isfinite(segment.threshold)
-        keenness = scale * (np.where(self.elastic, segment.threshold, 0) - self.logsum)
-        used = np.where(self.elastic, expit(keenness), np.isfinite(self.logsum))
-        self.new_trips = segment.growth * used
-        self.growth_slope = -scale * self.new_trips * (1 - used)
-        given = -np.where(used > 0, self.logsum, 0)
-        self.growth_surplus = segment.growth * np.where(self.elastic, np.logaddexp(0, keenness) / scale, given)
+    def load(self, by_mode: Floats) -> None:
+        self.modes.load(self.trips.ravel(), flat(by_mode))
 
-    @property
-    def existing(self) -> Floats:
-        """[origins, destinations] The segment's part of the existing trips that choose their mode."""
-        return self.segment.share[:, None] * self.free
-
-    def add_trips(self, by_mode: Floats) -> float:
-        """Fill `trips`, and add them to `by_mode`. Gives the segment's expected cost."""
-        demand = self.segment.share, self.free, self.new_trips, self.destination_shares
-        cost = _add_trips(self.modes, self.mode_shares, self.cost, *demand, self.trips, by_mode)
-        return cost - float(self.growth_surplus.sum())
+    def mean(self, values: Floats) -> Floats:
+        """[origins, zones] The mean over a pair's travellers of values by alternative."""
+        return self.modes.mean(flat(values)).reshape(self.trips.shape)
 
     def add_change(
-        self, cost_change: Floats, arrival_cost_change: Floats, growth_change: Floats, trips: Floats, arrivals: Floats
+        self, cost_change: Floats, arrival_cost_change: Floats, growth_change: Floats, by_mode: Floats, arrivals: Floats
     ) -> Floats:
         """Add the change in trips by mode and in new arrivals. Gives [origins] the mean cost change of a new trip."""
-        scales = self.scales.mode, self.scales.destination
-        state = self.mode_shares, self.trips, self.destination_shares, self.new_trips, self.growth_slope
-        return _add_change(
-            self.modes, *scales, *state, cost_change, arrival_cost_change, growth_change, trips, arrivals
-        )
+        mean, overall = self.mean(cost_change), np.zeros(len(self.trips))
+        if (shares := self.destination_shares) is None:
+            added = np.zeros_like(mean)
+        else:
+            added = mean + arrival_cost_change
+            overall = np.einsum("ij,ij->i", shares, added)
+            response = self.scales.destination * self.new_trips
+            added *= -response[:, None]
+            added += (growth_change + (self.growth_slope + response) * overall)[:, None]
+            added *= shares
+            arrivals += added.sum(0)
+        self.modes.add_change(self.trips.ravel(), added.ravel(), flat(cost_change), mean.ravel(), flat(by_mode))
+        return overall
 
 
-@kernel
-def _add_trips(
-    modes: Ints,
-    mode_shares: Floats,
-    cost: Floats,
-    share: Floats,
-    free: Floats,
-    new_trips: Floats,
-    destination_shares: Floats,
-    trips: Floats,
-    by_mode: Floats,
-) -> float:
-    zones, total = len(trips), 0.0
-    for origin in range(zones):
-        row, spent = trips[origin], 0.0
-        for zone in range(zones):
-            row[zone] = share[origin] * free[origin, zone]
-            spent += row[zone] * cost[origin, zone] if cost[origin, zone] < np.inf else 0.0
-        total += spent
-        if len(destination_shares):
-            for zone in range(zones):
-                row[zone] += new_trips[origin] * destination_shares[origin, zone]
-        for option, mode in enumerate(modes):
-            shares, out = mode_shares[option, origin], by_mode[mode, origin]
-            for zone in range(zones):
-                out[zone] += shares[zone] * row[zone]
-    return total
-
-
-@kernel
-def _add_change(
-    modes: Ints,
-    mode_scale: float,
-    destination_scale: float,
-    mode_shares: Floats,
-    trips: Floats,
-    destination_shares: Floats,
-    new_trips: Floats,
-    growth_slope: Floats,
-    cost_change: Floats,
-    arrival_cost_change: Floats,
-    growth_change: Floats,
-    trip_change: Floats,
-    arrival_change: Floats,
-) -> Floats:
-    zones = len(trips)
-    logsum_change, mean, common = np.zeros(zones), np.empty(zones), np.empty(zones)
-    for origin in range(zones):
-        mean[:] = 0
-        for option, mode in enumerate(modes):
-            shares, change = mode_shares[option, origin], cost_change[mode, origin]
-            for zone in range(zones):
-                mean[zone] += shares[zone] * change[zone]
-        row = trips[origin]
-        for zone in range(zones):
-            common[zone] = mode_scale * row[zone] * mean[zone]
-        if len(destination_shares):
-            shares, overall = destination_shares[origin], 0.0
-            for zone in range(zones):
-                mean[zone] += arrival_cost_change[zone]
-                overall += shares[zone] * mean[zone]
-            logsum_change[origin] = overall
-            growth = growth_change[origin] + growth_slope[origin] * overall
-            response = destination_scale * new_trips[origin]
-            for zone in range(zones):
-                added = shares[zone] * (growth - response * (mean[zone] - overall))
-                arrival_change[zone] += added
-                common[zone] += added
-        for option, mode in enumerate(modes):
-            shares, change, out = mode_shares[option, origin], cost_change[mode, origin], trip_change[mode, origin]
-            for zone in range(zones):
-                out[zone] += shares[zone] * (common[zone] - mode_scale * row[zone] * change[zone])
-    return logsum_change
+def flat(by_mode: Floats) -> Floats:
+    """[alternatives, origins, zones] as [alternatives, pairs], sharing its memory."""
+    alternatives, origins, zones = by_mode.shape
+    return by_mode.reshape(alternatives, origins * zones)

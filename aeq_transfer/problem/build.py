@@ -8,8 +8,10 @@ import numpy as np
 
 from aeq_transfer import progress
 from aeq_transfer.arrays import Floats, one_thread
+from aeq_transfer.equilibrium.class_loading import ClassLoading
 from aeq_transfer.equilibrium.conditions import Start
 from aeq_transfer.equilibrium.model import Model, Scales
+from aeq_transfer.equilibrium.overlap import Overlap
 from aeq_transfer.equilibrium.route_choice import FixedLeg, RouteChoice, RoutedLeg
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.solver import solve
@@ -17,10 +19,14 @@ from aeq_transfer.errors import InfeasibleError
 from aeq_transfer.network.legs import RouteSet
 from aeq_transfer.network.supernetwork import Supernetwork, build_supernetwork
 from aeq_transfer.notes import Notes
-from aeq_transfer.problem.charges import build_sites, mode_charges
+from aeq_transfer.problem.charges import arcs_for, minutes_per_money, mode_costs
 from aeq_transfer.problem.congestion import build_up, steady
-from aeq_transfer.problem.demand import build_demand, numbers
+from aeq_transfer.problem.demand import build_demand
+from aeq_transfer.problem.fields import numbers
+from aeq_transfer.problem.legs import with_route_sets
+from aeq_transfer.problem.likeness import likeness_of_legs
 from aeq_transfer.problem.memory import refuse_if_too_large
+from aeq_transfer.problem.sites import access_minutes, build_sites
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.settings import Settings
 
@@ -62,11 +68,12 @@ class Problem(Outline):
             self.notes.warn(f"Today's sites have no equilibrium, so no-build has them all closed. {error}")
             return closed
 
-    def route_choice(self, equilibrium: Equilibrium, layer: str) -> RouteChoice:
-        """Route shares on any leg, including one that the model holds only as a matrix."""
-        if layer in equilibrium.loading.routed:
-            return equilibrium.loading.routed[layer]
-        return RoutedLeg(self.network.legs[layer].arcs, self.routes[layer]).choose(0, equilibrium.model.scales.route)
+    def route_choice(self, part: ClassLoading, layer: str) -> RouteChoice:
+        """A class's route shares on any leg, including one that the model holds only as a matrix."""
+        if layer in part.offer.routed:
+            return part.offer.routed[layer]
+        arcs = arcs_for(part.travellers, layer, self.network.legs[layer], self.settings)
+        return RoutedLeg(arcs, self.routes[layer]).choose(0, part.model.scales.route)
 
 
 def solve_no_build(model: Model, today: Floats, start: Start, elastic: bool) -> Equilibrium:
@@ -76,11 +83,17 @@ def solve_no_build(model: Model, today: Floats, start: Start, elastic: bool) -> 
         segments = []
         for part in equilibrium.loading.segments:
             threshold = np.where(part.elastic, part.segment.threshold, part.logsum)
-            growth = np.where(np.isfinite(threshold), part.segment.share * model.demand.headroom, 0)
+            growth = np.where(np.isfinite(threshold), part.segment.growth_share * model.demand.headroom, 0)
             segments.append(replace(part.segment, threshold=threshold, growth=growth))
-        equilibrium = solve(model.with_demand(segments=tuple(segments)), today, equilibrium.start)
+        equilibrium = solve(model.with_segments(segments), today, equilibrium.start)
     equilibrium.model = replace(equilibrium.model, no_build=equilibrium.welfare)
     return equilibrium
+
+
+def scales_of(settings: Settings) -> Scales:
+    choice = settings.choice
+    transit = choice.transit_scale or choice.mode_scale
+    return Scales(choice.route_scale, transit, choice.mode_scale, choice.destination_scale, choice.growth_scale)
 
 
 @one_thread
@@ -95,19 +108,25 @@ def outline(inputs: Inputs, settings: Settings, notes: Notes) -> Outline:
         progress.report("Building the network", (1 + len(legs)) / (1 + len(network.legs)))
         legs[layer] = FixedLeg(leg.router.assign(leg.arcs.costs(np.zeros(len(leg.arcs))))[0])
     quickest = np.min([leg.cost[:zones, :zones] for leg in legs.values()], axis=0)
-    mode_cost, mode_time = mode_charges(inputs, settings, network.modes)
+    mode_cost, mode_time = mode_costs(inputs, settings, network.modes)
     model = Model(
         legs=legs,
         modes=network.modes,
         mode_cost=mode_cost,
         mode_time=mode_time,
-        sites=build_sites(inputs, settings, network.modes, network.legs),
+        sites=build_sites(inputs, settings, network.modes, access_minutes(zones, settings, network.legs)),
         demand=build_demand(inputs, settings, network.modes, quickest, notes),
-        scales=Scales(choice.route_scale, choice.mode_scale, choice.destination_scale, choice.growth_scale),
+        scales=scales_of(settings),
         occupancy=choice.occupancy,
         tolerance=choice.tolerance,
         max_iterations=choice.max_iterations,
     )
+    if settings.sites.overlap:
+        sites, rate = model.sites, minutes_per_money(settings.costs.value_of_time)
+        likeness = likeness_of_legs(model, {layer: leg.cost for layer, leg in legs.items()})
+        model = model.with_sites(
+            overlap=Overlap(likeness, sites.cost, rate / sites.persons_per_space, choice.route_scale)
+        )
     progress.report("Building the network", 1)
     notes.raise_faults()
     return Outline(inputs, settings, notes, network, model)
@@ -121,13 +140,10 @@ def with_routes(study: Outline) -> Problem:
     loaded = model.with_growth(model.demand.headroom / 2) if study.settings.demand.growth == "planned" else model
     rounds, flows = build_up(loaded, congested, study.today, 2 * most + 2)
     routes: dict[str, RouteSet] = {}
-    legs: dict[str, RoutedLeg | FixedLeg] = {}
     for layer, leg in study.network.legs.items():
         progress.report("Finding routes", 0.5 + len(routes) / (2 * len(study.network.legs)))
         routes[layer] = leg.router.routes(rounds.get(layer) or [steady(leg.arcs.time + leg.arcs.penalty)], most)
-        routed = RoutedLeg(leg.arcs, routes[layer])
-        legs[layer] = routed if layer in congested else routed.fixed(choice.route_scale, with_distance=layer == "car")
-    model = replace(model, legs=legs)
+    model = with_route_sets(model, study.network.legs, routes, study.settings)
     start = Start(np.zeros(model.resources), np.zeros(model.resources))
     for layer, flow in flows.items():
         start.flows[model.slices[layer]] = flow

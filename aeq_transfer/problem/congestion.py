@@ -43,7 +43,7 @@ def build_up(
             guess = improve(guess, Effort(), 10)
         start, legs = guess.start, dict(model.legs)
         for layer, leg in congested.items():
-            least, loaded = leg.router.assign(costs[layer][-1], guess.loading.leg_trips[layer])
+            least, loaded = leg.router.assign(costs[layer][-1], guess.loading.leg_flows(layer))
             means[layer] += 2 / (turn + 1) * (loaded - means[layer])
             flows[layer] = min(1, turn / min(RAMP, rounds - 1)) * means[layer]
             costs[layer].append(steady(leg.arcs.costs(flows[layer])))

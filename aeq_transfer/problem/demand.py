@@ -7,9 +7,11 @@ import pandas as pd
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.logit import logit
-from aeq_transfer.equilibrium.model import Demand, Segment
+from aeq_transfer.equilibrium.model import Alternative, Demand, Segment, TravelClass
 from aeq_transfer.errors import InfeasibleError, listed
 from aeq_transfer.notes import Notes
+from aeq_transfer.problem.charges import minutes_per_money, mode_money
+from aeq_transfer.problem.fields import numbers, zone_field
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.modes import ACCESS_LAYER
 from aeq_transfer.settings import Settings
@@ -36,11 +38,21 @@ def build_demand(inputs: Inputs, settings: Settings, modes: tuple[str, ...], min
     existing = {mode: options.factor * trips * (1 - np.eye(len(zones))) for mode, trips in existing.items()}
     with np.errstate(divide="ignore"):
         log_attraction = np.log(attraction * (room > 0) / (attraction.sum() or 1))
+    free, occupancy = existing.pop("any", None), settings.choice.occupancy
+    travellers = TravelClass(
+        name="all",
+        minutes_per_money=minutes_per_money(settings.costs.value_of_time),
+        occupancy=occupancy,
+        pce=1.0,
+        money=mode_money(inputs, settings, modes, occupancy),
+        alternatives=tuple(map(Alternative, modes)),
+        free=free,
+        captive={mode: trips for mode, trips in existing.items() if trips.any()},
+        segments=_segments(zones, settings, modes, headroom) if free is not None or headroom.any() else (),
+    )
     return Demand(
         zone_ids=zones["zone_id"].to_numpy(np.int64),
-        free=existing.pop("any", np.zeros_like(minutes)),
-        captive={mode: trips for mode, trips in existing.items() if trips.any()},
-        segments=_segments(zones, settings, modes, headroom),
+        classes=(travellers,),
         headroom=headroom,
         log_attraction=log_attraction,
         crowding=numbers(zones, "crowding"),
@@ -48,29 +60,9 @@ def build_demand(inputs: Inputs, settings: Settings, modes: tuple[str, ...], min
     )
 
 
-def numbers(table: pd.DataFrame, column: str, blank: float = np.nan) -> Floats:
-    return table[column].to_numpy(float, na_value=blank, copy=True)
-
-
-def _zone_field(zones: pd.DataFrame, setting: str, name: str, notes: Notes) -> Floats:
-    """A field that a setting names. Blank cells count as 0, and the user is told."""
-    if name.lower() not in zones:
-        notes.fault(f"{setting} names the zone field '{name}', which the zones lack. Add it, or name another.")
-        return np.zeros(len(zones))
-    column = zones[name.lower()]
-    values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
-    if (bad := column.notna().to_numpy() & ~(np.isfinite(values) & (values >= 0))).any():
-        notes.fault(f"Zone {listed(zones['zone_id'][bad])}: '{name}' must be a number of at least 0. Correct it.")
-    elif not np.nansum(values):
-        notes.fault(f"The zone field '{name}' is blank or 0 everywhere. Fill it in, or name another in {setting}.")
-    elif column.isna().any():
-        notes.assume(f"'{name}' is blank in zone {listed(zones['zone_id'][column.isna()])}, and counts as 0.")
-    return np.where(bad, 0, np.nan_to_num(values))
-
-
 def _gravity(zones: pd.DataFrame, gravity: Gravity, minutes: Floats, notes: Notes) -> Floats:
-    origins = gravity.trip_rate * _zone_field(zones, "demand.gravity.population", gravity.population, notes)
-    jobs = _zone_field(zones, "demand.gravity.jobs", gravity.jobs, notes)
+    origins = gravity.trip_rate * zone_field(zones, "demand.gravity.population", gravity.population, notes)
+    jobs = zone_field(zones, "demand.gravity.jobs", gravity.jobs, notes)
     reachable = np.isfinite(minutes) & (jobs > 0) & ~np.eye(len(zones), dtype=bool)
     deterrence = gravity.deterrence * np.where(reachable, minutes, 0) - np.log(np.where(jobs > 0, jobs, 1))
     logsum, shares = logit(np.where(reachable, deterrence, np.inf), 1.0, 1)
@@ -118,7 +110,7 @@ def _attraction(zones: pd.DataFrame, field: str, notes: Notes) -> Floats:
     if field == "attraction" and zones[field].isna().all():
         notes.assume("No zone has an attraction, so all attract new trips equally.")
         return np.ones(len(zones))
-    return _zone_field(zones, "demand.attraction", field, notes)
+    return zone_field(zones, "demand.attraction", field, notes)
 
 
 def _segments(zones: pd.DataFrame, settings: Settings, modes: tuple[str, ...], headroom: Floats) -> tuple[Segment, ...]:
@@ -138,4 +130,4 @@ def _segments(zones: pd.DataFrame, settings: Settings, modes: tuple[str, ...], h
         open_modes = tuple(mode for mode in modes if has.get(ACCESS_LAYER.get(mode, mode), True))
         if share.any():
             shares[open_modes] = shares.get(open_modes, 0) + share
-    return tuple(Segment(own, share, share * used * headroom, threshold) for own, share in shares.items())
+    return tuple(Segment(own, share, share, share * used * headroom, threshold) for own, share in shares.items())

@@ -17,12 +17,16 @@ SIDES = {"ab": True, "ba": False}
 
 
 def arc_flows(problem: Problem, equilibrium: Equilibrium) -> dict[str, Floats]:
-    """[arcs] Persons on each leg. The legs with constant costs are loaded only now."""
+    """[arcs] The flow on each leg. The legs with constant costs are loaded only now."""
+    model, loading = equilibrium.model, equilibrium.loading
+
+    def loaded(layer: str) -> Floats:
+        by_class = [problem.route_choice(part, layer).load(part.leg_trips[layer]) for part in loading.classes]
+        return loading.road_weights @ by_class if layer == "car" else np.sum(by_class, axis=0)
+
     return {
-        layer: equilibrium.flows[equilibrium.model.slices[layer]]
-        if layer in equilibrium.model.routed
-        else problem.route_choice(equilibrium, layer).load(trips)
-        for layer, trips in equilibrium.loading.leg_trips.items()
+        layer: equilibrium.flows[model.slices[layer]] if layer in model.routed else loaded(layer)
+        for layer in model.legs
     }
 
 

@@ -8,7 +8,7 @@ from aeq_transfer.arrays import Floats, Ints
 from aeq_transfer.design.capacities import building_costs
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.problem.build import Problem
-from aeq_transfer.problem.demand import numbers
+from aeq_transfer.problem.fields import numbers
 from aeq_transfer.schema.modes import ACCESS_LAYER
 
 FEWEST_TRAVELLERS = 0.01
@@ -70,9 +70,10 @@ def sites_layer(problem: Problem, equilibrium: Equilibrium, marginal_value: Floa
 def catchments_layer(problem: Problem, equilibrium: Equilibrium) -> gpd.GeoDataFrame:
     table, model, loading = problem.inputs.sites, equilibrium.model, equilibrium.loading
     travellers, minutes = np.zeros((2, model.zones, len(table)))
-    for mode, transfer in loading.transfers.items():
-        travellers[:, transfer.sites] = loading.site_trips[mode][0]
-        minutes[:, transfer.sites] = equilibrium.leg_minutes(transfer.layer)[:, model.zones + transfer.sites]
+    for part in loading.classes:
+        for layer in {option.transfer.layer for option in part.offer.options if option.transfer}:
+            travellers += (to_site := part.leg_trips[layer][:, model.zones :])
+            minutes += to_site * equilibrium.leg_minutes(layer, part)[:, model.zones :]
     site, zone = np.nonzero(travellers.T >= FEWEST_TRAVELLERS)
     ends = [shapely.get_coordinates(points) for points in (zone_points(problem)[zone], table.geometry.to_numpy()[site])]
     columns = {
@@ -80,6 +81,6 @@ def catchments_layer(problem: Problem, equilibrium: Equilibrium) -> gpd.GeoDataF
         "kind": table["kind"].to_numpy()[site],
         "zone_id": model.demand.zone_ids[zone],
         "travellers": travellers[zone, site],
-        "access_time": minutes[zone, site],
+        "access_time": minutes[zone, site] / travellers[zone, site],
     }
     return gpd.GeoDataFrame(columns, geometry=shapely.linestrings(np.stack(ends, axis=1)), crs=4326)

@@ -1,10 +1,14 @@
 """The headline figures of an equilibrium."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from aeq_transfer.arrays import Floats
 from aeq_transfer.design.capacities import building_costs
+from aeq_transfer.equilibrium.origin_block import OriginBlock
+from aeq_transfer.equilibrium.route_choice import FixedLeg
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import listed
 from aeq_transfer.notes import Notes
@@ -14,14 +18,14 @@ from aeq_transfer.schema.modes import OBJECTIVES
 
 def summarise(problem: Problem, equilibrium: Equilibrium) -> dict[str, Any]:
     loading, capacity = equilibrium.loading, equilibrium.capacity
-    minutes = equilibrium.pair_means(equilibrium.weights("travel_time"))
+    minutes = sum(part.totals(equilibrium.minutes(part)) for part in loading.classes)
     return {
         **{objective: equilibrium.value(objective) for objective in OBJECTIVES},
         "trips": dict(equilibrium.trips),
         "mean_time": {
-            mode: float(np.vdot(trips, times) / trips.sum())
-            for mode, trips, times in zip(loading.modes, loading.trips, minutes, strict=True)
-            if trips.sum() > 1e-9
+            mode: float(spent / trips)
+            for (mode, trips), spent in zip(equilibrium.trips.items(), minutes, strict=True)
+            if trips > 1e-9
         },
         "unserved": float(sum(trips.sum() for trips in equilibrium.unserved().values())),
         "drive_farther_share": _drive_farther_share(problem, equilibrium),
@@ -42,14 +46,26 @@ def _drive_farther_share(problem: Problem, equilibrium: Equilibrium) -> float:
     """The share of Park-and-Ride trips whose drive to the site is longer than the drive all the way would be."""
     if not equilibrium.trips.get("park_ride"):
         return 0.0
-    transfer, zones = equilibrium.loading.transfers["park_ride"], equilibrium.model.zones
-    car = problem.route_choice(equilibrium, "car")
-    metres = np.where(np.isfinite(car.cost), car.skim(problem.network.legs["car"].arcs.distance), np.inf)
-    farther = sum(
-        transfer.choice.travellers(number).sum(where=metres[:, zones + site, None] > metres[:, :zones])
-        for number, site in enumerate(transfer.sites)
-    )
-    return float(farther / equilibrium.trips["park_ride"])
+    total, farther = equilibrium.trips["park_ride"], 0.0
+    for part in equilibrium.loading.classes:
+        if "park_ride" in part.offer.modes:
+            leg = part.offer.legs["car"]
+            held = leg.distance if isinstance(leg, FixedLeg) else leg.skim(problem.network.legs["car"].arcs.distance)
+            metres = np.where(np.isfinite(leg.cost), held, np.inf)
+            farther += sum(part.each_block(partial(_driving_farther, metres, 1e-7 * total / equilibrium.model.zones)))
+    return farther / total
+
+
+def _driving_farther(metres: Floats, fewest: float, block: OriginBlock) -> float:
+    """Only a few sites serve each origin, so those with a negligible flow from it are passed over."""
+    metres, zones, farther = metres[block.origins], block.model.zones, 0.0
+    for number, option in enumerate(block.offer.options):
+        if option.mode == "park_ride" and option.transfer is not None:
+            used = np.argwhere(block.to_site[number] > fewest / len(option.transfer.sites))
+            for origins, sites in (part.T for part in np.array_split(used, 1 + len(used) // len(metres))):
+                drive = metres[origins, zones + option.transfer.sites[sites], None]
+                farther += block.sites[number].travellers(origins, sites).sum(where=drive > metres[origins, :zones])
+    return float(farther)
 
 
 def warn_of_lost_trips(equilibrium: Equilibrium, notes: Notes) -> None:
@@ -81,7 +97,7 @@ def warn_of_misleading_figures(problem: Problem, after: dict[str, Any], before: 
     taken = dict(zip(model.sites.ids, model.sites.occupied, strict=True))
     if small := [site for site, figures in after["sites"].items() if figures["capacity"] < taken[site]]:
         notes.warn(f"Site {listed(small)} is smaller than its `occupied` spaces, so nobody can use it in the period.")
-    blank = [~np.isfinite(part.threshold) & (part.share > 0) for part in model.demand.segments]
+    blank = [~np.isfinite(part.threshold) & (part.growth_share > 0) for part in model.demand.segments]
     if problem.settings.demand.growth == "elastic" and (stuck := np.any(blank, 0) & (model.demand.headroom > 0)).any():
         notes.warn(
             f"People in zone {listed(model.demand.zone_ids[stuck])} can reach no destination in no-build, so they make "

@@ -12,10 +12,10 @@ from aeq_transfer.schema.modes import MODES
 
 def zones_layer(problem: Problem, equilibrium: Equilibrium) -> gpd.GeoDataFrame:
     demand, loading = equilibrium.model.demand, equilibrium.loading
-    by_mode = dict(zip(loading.modes, loading.trips.sum(2), strict=True))
+    by_mode = dict(zip(equilibrium.model.modes, sum(part.departures for part in loading.classes), strict=True))
     columns = {
         "zone_id": demand.zone_ids,
-        "existing_trips": sum((trips.sum(1) for trips in demand.captive.values()), demand.free.sum(1)),
+        "existing_trips": demand.origins,
         "headroom": demand.headroom,
         "new_trips": equilibrium.new_origins,
         "new_arrivals": equilibrium.new_arrivals,
@@ -29,16 +29,15 @@ def zones_layer(problem: Problem, equilibrium: Equilibrium) -> gpd.GeoDataFrame:
 
 def matrices(problem: Problem, equilibrium: Equilibrium) -> dict[str, Floats]:
     model, loading = equilibrium.model, equilibrium.loading
-    trips = {mode: np.zeros((model.zones, model.zones)) for mode in model.modes}
-    trips |= dict(zip(loading.modes, loading.trips.copy(), strict=True))
+    trips = loading.matrices()
     if "park_ride" not in model.modes:
         return trips
     car, transit = np.zeros((2, model.zones, model.zones))
-    if "park_ride" in loading.transfers:
-        zone = site_zones(problem)[loading.transfers["park_ride"].sites]
-        to_site, from_site = loading.site_trips["park_ride"]
-        np.add.at(car.T, zone, to_site.T / model.occupancy)
-        np.add.at(transit, zone, from_site)
+    sites = np.flatnonzero((model.sites.mode == model.modes.index("park_ride")) & (equilibrium.travellers > 0))
+    zone, places = site_zones(problem)[sites], model.zones + sites
+    for part in loading.classes if len(sites) else ():
+        np.add.at(car.T, zone, part.leg_trips["car"][:, places].T / part.travellers.occupancy)
+        np.add.at(transit, zone, part.leg_trips["transit"][places])
     return trips | {
         "park_ride_car_out": car,
         "park_ride_transit_out": transit,

@@ -15,6 +15,8 @@ class Choice(Table):
     """Most routes kept for a leg, or `"all"` for every loop-free one on a small network."""
     route_scale: Positive = 0.5
     """Logit scale of route and site choice, per minute."""
+    transit_scale: Positive | None = None
+    """Logit scale among transit on foot and the kinds of site, per minute. By default `mode_scale`."""
     mode_scale: Positive = 0.1
     """Logit scale of mode choice, per minute."""
     destination_scale: Positive = 0.05
@@ -63,5 +65,9 @@ class Sites(Table):
     """Layer or sheet of that file, if it has several."""
     search_power: Annotated[float, Field(ge=1)] = 4
     """Power of a site's occupancy in its search time."""
+    overlap: bool = False
+    """Whether sites that serve the same trips at nearly the same cost count as one choice, and not as several."""
+    spread: Annotated[float, Field(ge=0, le=3)] = 0
+    """Standard deviation of ln(true demand / modelled demand) at a new site. Above 0, forecasts have ranges."""
     constants: dict[str, float] = {}
     """Minutes by `site_id`, replacing the site's `constant`; `calibrate` writes them."""

@@ -8,7 +8,7 @@ import pytest
 from scipy.special import logsumexp, softmax
 
 import aeq_transfer as at
-from aeq_transfer.equilibrium.site_choice import SiteChoice
+from aeq_transfer.equilibrium.site_choice import Onward, SiteChoice
 from aeq_transfer.problem import memory
 from tests.conftest import CASES
 from tests.random_studies import random_town
@@ -116,15 +116,16 @@ def test_site_choice_equals_listing_every_path_even_where_its_product_underflows
         flows = trips[:, None] * softmax(-scale * (access[:, :, None] + onward), axis=1)
         return np.concatenate([flows.sum(2), flows.sum(0).T])
 
-    choice = SiteChoice(access, onward, scale)
+    choice = SiteChoice(access, Onward(onward, scale))
     assert bool(len(choice.origins)) == (scale == 40)
     assert choice.cost == pytest.approx(-logsumexp(-scale * (access[:, :, None] + onward), axis=1) / scale)
-    to_site, from_site = choice.load(trips)
+    to_site, from_site = choice.load(trips), choice.onward_trips()
     assert np.concatenate([to_site, from_site.T]) == pytest.approx(listed(access, onward, trips))
 
     moves = [rng.normal(size=array.shape) for array in (access, onward, trips)]
     up, down = (
         listed(*(a + h * move for a, move in zip((access, onward, trips), moves, strict=True))) for h in (1e-6, -1e-6)
     )
-    to_site, from_site = choice.load_change(moves[2], *moves[:2], choice.mean(*moves[:2]))
+    choice.mean(*moves[:2], mean := np.empty_like(trips))
+    to_site, from_site = choice.load_change(moves[2], *moves[:2], mean, True)
     assert np.concatenate([to_site, from_site.T]) == pytest.approx((up - down) / 2e-6, abs=1e-4)

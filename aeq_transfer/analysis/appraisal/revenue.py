@@ -7,7 +7,7 @@ from aeq_transfer.network.link_costs import link_tolls
 from aeq_transfer.network.link_values import Directions
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Problem
-from aeq_transfer.problem.demand import numbers
+from aeq_transfer.problem.fields import numbers
 from aeq_transfer.schema.modes import TRANSIT_MODES
 
 
@@ -26,16 +26,21 @@ def _tolls(problem: Problem, equilibrium: Equilibrium) -> float:
     if problem.settings.costs.toll is None or "car" not in problem.network.legs:
         return 0.0
     arcs, settings = problem.network.legs["car"].arcs, problem.settings
-    persons = problem.route_choice(equilibrium, "car").load(equilibrium.loading.leg_trips["car"])
+    vehicles = sum(
+        problem.route_choice(part, "car").load(part.leg_trips["car"]) / part.travellers.occupancy
+        for part in equilibrium.loading.classes
+    )
     streets = arcs.link >= 0
     rows, forward = arcs.link[streets], arcs.forward[streets]
     ways = Directions("car", problem.inputs.links, settings.network, Notes(), rows, forward, np.zeros_like(forward))
-    return float(persons[streets] @ link_tolls(ways, settings)) / settings.choice.occupancy
+    return float(vehicles[streets] @ link_tolls(ways, settings))
 
 
 def _parking_charges(problem: Problem, equilibrium: Equilibrium) -> float:
     loading = equilibrium.loading
     if "car" not in loading.modes:
         return 0.0
-    arrivals = loading.trips[loading.modes.index("car")].sum(0) / problem.settings.choice.occupancy
+    arrivals = sum(
+        part.arrivals[equilibrium.model.modes.index("car")] / part.travellers.occupancy for part in loading.classes
+    )
     return float(arrivals @ numbers(problem.inputs.zones, "parking_charge"))

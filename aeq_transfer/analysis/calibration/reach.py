@@ -6,6 +6,7 @@ import numpy as np
 
 from aeq_transfer.analysis.calibration.targets import SHARES, Targets
 from aeq_transfer.arrays import Floats, Ints
+from aeq_transfer.equilibrium.origin_block import OriginBlock
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import InfeasibleError, listed
 
@@ -65,15 +66,23 @@ def refuse_beyond_sites(today: Equilibrium, targets: Targets) -> None:
 def _trips_by_options(today: Equilibrium) -> tuple[Ints, Floats]:
     """Each set of modes that some trips choose among, as bits in the order of the loading's modes, and those trips."""
     loading, demand = today.loading, today.model.demand
-    trips = np.zeros(1 << len(loading.modes))
-    for part in loading.segments:
-        options = np.zeros(part.cost.shape, np.int64)
-        for mode in part.modes:
-            options |= np.isfinite(loading.mode_costs[mode]).astype(np.int64) << mode
-        trips += np.bincount(options.ravel(), part.existing.ravel(), len(trips))
-        anywhere = np.bitwise_or.reduce(options * np.isfinite(demand.log_attraction), axis=1)
-        trips += np.bincount(anywhere, part.new_trips, len(trips))
-    for number, mode in enumerate(loading.modes):
-        if mode in demand.captive:
-            trips[1 << number] += demand.captive[mode].sum(where=np.isfinite(loading.mode_costs[number]))
+
+    def count(block: OriginBlock) -> Floats:
+        trips, bits = np.zeros(1 << len(loading.modes)), [1 << loading.modes.index(m) for m in block.offer.modes]
+        costs = block.price_options()
+        for option, cost in zip(block.offer.options, costs, strict=True):
+            cost += 0 if option.alternative.pair_cost is None else option.alternative.pair_cost[block.origins]
+        for part in block.segments:
+            options = np.zeros(block.shape, np.int64)
+            for option in part.modes.offered:
+                options |= np.isfinite(costs[option]) * bits[option]
+            trips += np.bincount(options.ravel(), block.share_of(part.growth.segment).ravel(), len(trips))
+            anywhere = np.bitwise_or.reduce(options * np.isfinite(demand.log_attraction), axis=1)
+            trips += np.bincount(anywhere, part.new_trips, len(trips))
+        for mode, kept in block.captive.items():
+            if mode in loading.modes:
+                trips[1 << loading.modes.index(mode)] += kept.trips.sum(where=np.isfinite(kept.cost))
+        return trips
+
+    trips = np.sum([each for part in loading.classes for each in part.each_block(count)], axis=0)
     return np.arange(1, len(trips)), trips[1:]

@@ -22,7 +22,7 @@ from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.inputs.study_file import override
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Outline, with_routes
-from aeq_transfer.problem.charges import build_sites, mode_charges
+from aeq_transfer.problem.charges import mode_costs
 from aeq_transfer.results.summary import warn_of_lost_trips
 
 MOST_ROUNDS = 4
@@ -112,6 +112,9 @@ def _with_constants(study: Outline, modes: dict[str, float], changes: Floats, ta
     for site, change in zip(inputs.sites.iloc[targets.sites].itertuples(), changes.tolist(), strict=True):
         constants[site.site_id] = round(constants.get(site.site_id, site.constant) + change, DECIMALS) + 0.0
     settings = override(study.settings, {"choice.constants": modes, "sites.constants": constants})
-    sites = build_sites(inputs, settings, network.modes, network.legs)
-    model = replace(study.model, sites=sites, mode_cost=mode_charges(inputs, settings, network.modes)[0])
+    added = np.zeros(len(inputs.sites))
+    for position, site in zip(targets.sites, inputs.sites.iloc[targets.sites].itertuples(), strict=True):
+        added[position] = constants[site.site_id] - study.settings.sites.constants.get(site.site_id, site.constant)
+    model = study.model.with_sites(cost=study.model.sites.cost + added)
+    model = replace(model, mode_cost=mode_costs(inputs, settings, network.modes)[0])
     return replace(study, settings=settings, model=model)

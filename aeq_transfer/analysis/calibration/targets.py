@@ -15,7 +15,7 @@ from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Outline
-from aeq_transfer.problem.demand import numbers
+from aeq_transfer.problem.fields import numbers
 from aeq_transfer.schema.modes import SITE_KINDS
 
 ROUNDING = 0.011

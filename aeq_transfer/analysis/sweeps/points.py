@@ -9,12 +9,12 @@ import numpy as np
 from aeq_transfer.design.capacities import building_costs, capacities_of
 from aeq_transfer.design.evaluator import Warm, prepare, warn_of_growth
 from aeq_transfer.design.paradox.measures import SHARE, park_ride_share
-from aeq_transfer.equilibrium.route_choice import RoutedLeg
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.study_file import override
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Outline, Problem, outline, with_routes
+from aeq_transfer.problem.legs import with_route_sets
 from aeq_transfer.schema.modes import OBJECTIVES
 from aeq_transfer.settings import Settings
 
@@ -26,7 +26,7 @@ _SAME_ROUTES: dict[str, Any] = {
     "calibration": True,
     "sites": {"constants"},
     "choice": {"constants", "tolerance", "max_iterations"}
-    | {f"{level}_scale" for level in ("route", "mode", "destination", "growth")},
+    | {f"{level}_scale" for level in ("route", "transit", "mode", "destination", "growth")},
 }
 """Settings that change neither the network nor the demand that loads it."""
 
@@ -69,11 +69,8 @@ def changed(problem: Problem, settings: Settings) -> Problem:
 
 
 def _with_routes_of(problem: Problem, study: Outline) -> Problem:
-    legs = dict(problem.model.legs)
-    for layer in legs.keys() - problem.model.routed.keys():
-        routed = RoutedLeg(study.network.legs[layer].arcs, problem.routes[layer])
-        legs[layer] = routed.fixed(study.model.scales.route, with_distance=layer == "car")
-    return replace(problem, settings=study.settings, notes=study.notes, model=replace(study.model, legs=legs))
+    model = with_route_sets(study.model, study.network.legs, problem.routes, study.settings)
+    return replace(problem, settings=study.settings, notes=study.notes, model=model)
 
 
 def figures(problem: Problem, equilibrium: Equilibrium) -> dict[str, float]:

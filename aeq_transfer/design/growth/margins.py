@@ -11,8 +11,9 @@ import numpy as np
 from aeq_transfer.arrays import Floats
 from aeq_transfer.design.growth.planner import TIGHT, Plan
 from aeq_transfer.design.growth.rows import matrix_of
+from aeq_transfer.equilibrium.loading import Weights
 from aeq_transfer.equilibrium.sensitivity import Sensitivity
-from aeq_transfer.equilibrium.solution import Equilibrium, Weights
+from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.solver import solve
 
 MOST_REFINEMENTS = 8
@@ -73,7 +74,8 @@ def _objective(equilibrium: Equilibrium, plan: Plan, objective: str) -> Measure:
     half, direct = np.zeros((2, equilibrium.model.zones))
     for part, trips, logsum in zip(loading.segments, before.new_trips, before.logsum, strict=True):
         both = np.isfinite(logsum) & np.isfinite(part.logsum)
-        direct[both] += part.segment.share[both] * (logsum[both] - part.logsum[both]) / 2
+        direct[both] += part.segment.growth_share[both] * (logsum[both] - part.logsum[both]) / 2
         half += (part.new_trips - trips) / 2
-    uncounted = loading.change(np.zeros(equilibrium.model.resources), growth=half / np.maximum(plan.worth, 1e-9))[0]
-    return Measure(replace(weights, costs=weights.costs + uncounted[equilibrium.guess.conditions.resource]), direct)
+    uncounted = loading.change(np.zeros(equilibrium.model.resources), growth=half / np.maximum(plan.worth, 1e-9))
+    costs = weights.costs + uncounted[equilibrium.guess.conditions.resource]
+    return Measure(replace(weights, costs=costs, constants=weights.constants + uncounted), direct)

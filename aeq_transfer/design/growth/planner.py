@@ -62,7 +62,10 @@ def plan_growth(base: Equilibrium, limits: Limits, near: tuple[Plan, Start] | No
 class _Planner:
     def __init__(self, base: Equilibrium, limits: Limits) -> None:
         self.base, self.limits, self.tight = base, limits, min(base.model.tolerance, TIGHT)
-        self.worth = np.sum([part.segment.share * np.isfinite(part.logsum) for part in base.loading.segments], axis=0)
+        self.worth = sum(
+            (part.segment.growth_share * np.isfinite(part.logsum) for part in base.loading.segments),
+            np.zeros(base.model.zones),
+        )
         self.headroom = base.model.demand.headroom * (self.worth > 0)
         self.growth, self.equilibrium = np.zeros_like(self.headroom), base
         self.region = TrustRegion(self.headroom)

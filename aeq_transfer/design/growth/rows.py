@@ -10,8 +10,8 @@ import numpy as np
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.design.growth.limits import WINDOW, Limits
+from aeq_transfer.equilibrium.loading import Weights
 from aeq_transfer.equilibrium.sensitivity import Sensitivity
-from aeq_transfer.equilibrium.solution import Weights
 
 BATCH = 12
 """Rows made before the program is solved again: meeting the worst limits usually meets most of the others."""

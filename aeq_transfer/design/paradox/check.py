@@ -20,8 +20,9 @@ from aeq_transfer.design.paradox.measures import (
     with_costs_held,
 )
 from aeq_transfer.design.paradox.scan import Range, largest_sizes, ranges_of, table_of
+from aeq_transfer.equilibrium.loading import Weights
 from aeq_transfer.equilibrium.sensitivity import Sensitivity
-from aeq_transfer.equilibrium.solution import Equilibrium, Weights
+from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.errors import ConvergenceError, InfeasibleError, listed
 from aeq_transfer.problem.build import Problem

@@ -7,9 +7,9 @@ import numpy as np
 
 from aeq_transfer.design.evaluator import Evaluator, Outcome
 from aeq_transfer.equilibrium.conditions import Start
+from aeq_transfer.equilibrium.loading import Weights
 from aeq_transfer.equilibrium.model import Model
-from aeq_transfer.equilibrium.route_choice import FixedLeg
-from aeq_transfer.equilibrium.solution import Equilibrium, Weights
+from aeq_transfer.equilibrium.solution import Equilibrium
 
 SHARE = "park_ride_share"
 MEASURES = ("travel_time", "car_distance", SHARE)
@@ -69,9 +69,5 @@ def tightened(evaluator: Evaluator) -> Evaluator:
 
 def with_costs_held(equilibrium: Equilibrium) -> tuple[Model, Start]:
     """The same model, but no link gets slower or faster than it is now."""
-    model, legs = equilibrium.model, dict(equilibrium.model.legs)
-    for layer, choice in equilibrium.loading.routed.items():
-        metres = choice.skim(model.routed[layer].arcs.distance) if layer == "car" else None
-        legs[layer] = FixedLeg(choice.cost, equilibrium.leg_minutes(layer), metres)
-    held, start = replace(model, legs=legs), equilibrium.start
+    held, start = equilibrium.with_costs_held(), equilibrium.start
     return held, Start(start.flows[: held.resources], start.prices[: held.resources])

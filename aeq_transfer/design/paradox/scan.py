@@ -17,7 +17,7 @@ from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.problem.build import Problem
-from aeq_transfer.problem.demand import numbers
+from aeq_transfer.problem.fields import numbers
 
 INTERVALS = 10
 MOST_LINKS = 5

@@ -10,8 +10,9 @@ from aeq_transfer.design.search.trial import Fitness, sign
 from aeq_transfer.design.surrogate.correction import Tangent
 from aeq_transfer.design.surrogate.model import Sample
 from aeq_transfer.design.surrogate.sampling import FlowValues, Sampler
+from aeq_transfer.equilibrium.loading import Weights
+from aeq_transfer.equilibrium.offer import PathValues
 from aeq_transfer.equilibrium.sensitivity import Sensitivity
-from aeq_transfer.equilibrium.solution import Weights
 from aeq_transfer.errors import ConvergenceError
 
 ADJOINT_TOLERANCE = 1e-3
@@ -45,15 +46,16 @@ class Incumbent:
         solved = self.outcome.equilibrium
         sites = solved.model.slices["sites"]
         arrival = np.zeros_like(solved.model.mode_time)
-        total = Weights(np.zeros(solved.model.resources), arrival=arrival)
+        total = PathValues(np.zeros(solved.model.resources), {}, arrival)
         for objective, (weights, adjoint) in self._derivatives.items():
             factor, response = self.factors[objective], adjoint.copy()
             response[sites] = 0  # the surrogate finds this for itself, as it does the search times
-            total.resources += factor * (weights.resources + response)
+            weights = solved.loading.per_person(weights)[0]
+            total.resources[:] += factor * (weights.resources + response)
             if weights.arrival is not None:
                 arrival += factor * weights.arrival
-            for layer, values in weights.fixed_legs.items():
-                total.fixed_legs[layer] = total.fixed_legs.get(layer, 0) + factor * values
+            for layer, values in weights.legs.items():
+                total.legs[layer] = total.legs.get(layer, 0) + factor * values
         searching = self.factors.get("travel_time", 0)
         total.resources[sites] -= searching * solved.delays[sites]
         worth = FlowValues(total, self.factors.get("user_benefit", 0), searching)

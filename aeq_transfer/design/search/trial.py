@@ -132,11 +132,11 @@ class TrialSolver:
             raise InfeasibleError(
                 f"It takes their only path from {lost:,.1f} trips. Raise design.max_sites, or give them the mode `any`."
             )
-        named = equilibrium.model.demand.captive
+        named = unserved.keys() - {"any", "new"}
         return replace(
             trial,
             values={objective: equilibrium.value(objective) for objective in OBJECTIVES},
-            stranded=round(float(sum(unserved[mode].sum() for mode in named)), 6),
+            stranded=round(float(sum(unserved[mode].sum() for mode in sorted(named))), 6),
             connected=round(-float(sum(change.sum() for mode, change in changes.items() if mode not in named)), 6),
         )
 

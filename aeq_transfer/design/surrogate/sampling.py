@@ -7,7 +7,9 @@ import numpy as np
 from aeq_transfer.arrays import Bools, Floats
 from aeq_transfer.design.surrogate.model import Groups, Sample, Ways
 from aeq_transfer.equilibrium.logit import logit
-from aeq_transfer.equilibrium.solution import Equilibrium, Weights
+from aeq_transfer.equilibrium.offer import PathValues
+from aeq_transfer.equilibrium.origin_block import OriginBlock
+from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.trip_choice import TripChoice
 from aeq_transfer.schema.modes import ACCESS_LAYER
 
@@ -25,7 +27,7 @@ _AMOUNTS = ("existing", "new", "growth_value", "minute_value")
 class FlowValues:
     """What flows are worth to the fitness, the equilibrium's response to them included."""
 
-    weights: Weights
+    weights: PathValues
     benefit: float
     """The worth of a person-minute of logsum."""
     searching: float
@@ -35,11 +37,16 @@ class FlowValues:
 class Sampler:
     def __init__(self, solved: Equilibrium, worth: FlowValues, gain: float) -> None:
         model, self.solved, self.worth = solved.model, solved, worth
-        self.ways, self.means = self._ways(), solved.pair_means(worth.weights)
+        self.offer = solved.loading.classes[0].offer
+        self.block = OriginBlock(self.offer, slice(0, model.zones))
+        self.costs = self.block.price_options()
+        self.ways, self.means = self._ways(), self.block.means(self.offer.on_all_legs(worth.weights))
         self.kinds = np.unique(model.sites.mode[model.sites.mode >= 0])
         self.site_costs = {kind: self._site_cost(kind) for kind in self.kinds}
-        parts = [self._segment(number, part) for number, part in enumerate(solved.loading.segments)]
-        parts += [self._captive(mode, trips) for mode, trips in model.demand.captive.items() if mode in ACCESS_LAYER]
+        parts = [self._segment(number, part) for number, part in enumerate(self.block.segments)]
+        parts += [
+            self._captive(mode, trips) for mode, trips in self.offer.travellers.captive.items() if mode in ACCESS_LAYER
+        ]
         columns = (np.concatenate([getattr(part, name.name) for part, _ in parts], -1) for name in fields(Groups))
         groups, potential = Groups(*columns), np.concatenate([promise for _, promise in parts])
         users = (groups.existing + groups.new) * -np.expm1(model.scales.mode * (groups.cost - groups.rival_cost))
@@ -47,7 +54,7 @@ class Sampler:
         """Half the sample is of those who use the solved design's sites, and half of those who might use others."""
         scales = replace(model.scales, route=min(model.scales.route, SHARPEST * model.scales.mode))
         self.whole = Sample(groups, self.ways, model.sites, scales, worth.searching, solved.capacity, gain)
-        del self.solved, self.means, self.site_costs
+        del self.offer, self.block, self.costs, self.solved, self.means, self.site_costs
 
     def sample(self, size: int, rng: np.random.Generator) -> Sample:
         return replace(self.whole, groups=_thinned(self.whole.groups, self.promise, size, rng.random())[0])
@@ -56,17 +63,20 @@ class Sampler:
         model, loading, weights = self.solved.model, self.solved.loading, self.worth.weights
         sites, zones, slices = model.sites, model.zones, model.slices
         values = {layer: leg.skim(weights.resources[slices[layer]]) for layer, leg in loading.routed.items()}
-        values = {layer: np.zeros_like(leg.cost) for layer, leg in loading.legs.items()} | values | weights.fixed_legs
+        values = {layer: np.zeros_like(leg.cost) for layer, leg in loading.legs.items()} | values | dict(weights.legs)
         arrival = weights.resources[slices["modes"], None] + (0 if weights.arrival is None else weights.arrival)
         ways = Ways(*(np.full((len(sites.ids), zones), fill) for fill in (np.inf, 0.0, np.inf, 0.0)))
         for site in np.flatnonzero(sites.mode >= 0):
             mode, place = sites.mode[site], zones + site
             layer = ACCESS_LAYER[model.modes[mode]]
             ways.access_cost[site] = (
-                loading.legs[layer].cost[:, place] + sites.access_penalty[:, site] + sites.cost[site]
+                loading.legs[layer].cost[:, place]
+                + sites.access_penalty[:, site]
+                + sites.cost[site]
+                + self.offer.travellers.minutes_per_money * self.offer.travellers.fees(sites)[site]
             )
             ways.access_value[site] = values[layer][:, place] + weights.resources[site]
-            ways.onward_cost[site] = loading.legs["transit"].cost[place] + model.mode_cost[mode]
+            ways.onward_cost[site] = loading.legs["transit"].cost[place] + self.offer.mode_costs[mode]
             ways.onward_value[site] = values["transit"][place] + arrival[mode]
         return ways
 
@@ -81,29 +91,33 @@ class Sampler:
         return cost
 
     def _segment(self, number: int, part: TripChoice) -> tuple[Groups, Floats]:
-        model, loading, worth = self.solved.model, self.solved.loading, self.worth
-        rivals = [mode for mode in part.modes if loading.modes[mode] not in ACCESS_LAYER]
-        rival_cost, rival_shares = logit(loading.mode_costs[rivals], model.scales.mode, 0)
+        model, worth = self.solved.model, self.worth
+        rivals = [mode for mode in part.modes.offered if self.offer.modes[mode] not in ACCESS_LAYER]
+        rival_cost, rival_shares = logit(self.costs[rivals], model.scales.mode, 0)
         rival_value = (rival_shares * self.means[rivals]).sum(0)
         rival_value[np.isinf(rival_cost)] = self._worst_value()
         new, growth_value = np.zeros((2, *part.cost.shape))
         if model.demand.grows:
             shares, arriving = part.destination_shares, worth.weights.resources[model.slices["destinations"]]
             new = part.new_trips[:, None] * shares
-            mean = (shares * ((part.mode_shares * self.means[part.modes]).sum(0) + arriving)).sum(1)
+            mean = (shares * (part.mean(self.means) + arriving)).sum(1)
             displaced = part.new_trips + part.growth_slope / model.scales.destination
             growth_value = new * (rival_value + arriving + worth.benefit / model.scales.destination)
             growth_value -= shares * (displaced * mean)[:, None]
-        counted = np.isfinite((model.no_build or self.solved.welfare).cost[number])
-        amounts = part.existing, new, growth_value, worth.benefit * part.existing * counted
-        return self._groups(np.isin(model.modes, part.segment.modes), rival_cost, rival_value, part.cost, *amounts)
+        existing, counted = self.block.share_of(part.growth.segment), True
+        if self.offer.travellers.free is not None:
+            counted = np.isfinite((model.no_build or self.solved.welfare).costs[0][len(self.block.captive) + number])
+        amounts = existing, new, growth_value, worth.benefit * existing * counted
+        return self._groups(
+            np.isin(model.modes, part.growth.segment.modes), rival_cost, rival_value, part.cost, *amounts
+        )
 
     def _captive(self, mode: str, trips: Floats) -> tuple[Groups, Floats]:
         """Their rival is to have no path, which is valued below any way of travelling."""
         offered, none = np.equal(self.solved.model.modes, mode), np.zeros_like(trips)
         stranded = none + 10 * self._worst_value() - np.abs(self.ways.onward_value).max(initial=0)
         amounts = trips, none, none, self.worth.benefit * trips
-        return self._groups(offered, none + np.inf, stranded, self.solved.loading.cost_of(mode), *amounts)
+        return self._groups(offered, none + np.inf, stranded, self.block.captive[mode].cost, *amounts)
 
     def _worst_value(self) -> float:
         return float(self.ways.access_value.min(initial=0) + self.ways.onward_value.min(initial=0))

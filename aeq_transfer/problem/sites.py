@@ -1,0 +1,59 @@
+"""The sites table to the equilibrium's `Sites`."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from aeq_transfer.arrays import Floats
+from aeq_transfer.equilibrium.model import Sites
+from aeq_transfer.network.legs import Leg
+from aeq_transfer.problem.fields import numbers
+from aeq_transfer.schema.inputs import Inputs
+from aeq_transfer.schema.modes import ACCESS_LAYER
+from aeq_transfer.settings import Settings
+
+
+def build_sites(inputs: Inputs, settings: Settings, modes: tuple[str, ...], minutes: Mapping[str, Floats]) -> Sites:
+    """`minutes` are those of `access_minutes`."""
+    table = inputs.sites
+    ids, kinds = table["site_id"].tolist(), table["kind"].tolist()
+    by_car = np.array([ACCESS_LAYER[kind] == "car" for kind in kinds], bool)
+    constants = [settings.sites.constants.get(site, own) for site, own in zip(ids, table["constant"], strict=True)]
+    time = numbers(table, "time")
+    return Sites(
+        ids=ids,
+        mode=np.array([modes.index(kind) if kind in modes else -1 for kind in kinds], np.int64),
+        by_car=by_car,
+        time=time,
+        cost=time + np.array(constants, float),
+        fee=numbers(table, "fee"),
+        persons_per_space=np.where(by_car, settings.choice.occupancy, 1.0),
+        limited=np.array([kind != "kiss_ride" for kind in kinds], bool),
+        occupied=numbers(table, "occupied"),
+        search_time=numbers(table, "search_time"),
+        search_power=settings.sites.search_power,
+        access_penalty=_access_penalty(len(inputs.zones), by_car, settings, minutes),
+        spread=np.full(len(ids), settings.sites.spread),
+    )
+
+
+def access_minutes(zones: int, settings: Settings, legs: Mapping[str, Leg]) -> dict[str, Floats]:
+    """[Z, N] The quickest free-flow time to each site, on the layers where a setting needs it.
+
+    A penalty that grew with congestion would break the equilibrium's convexity.
+    """
+    needed = {"car": settings.costs.drive_penalty or settings.sites.spread, "bike": settings.costs.max_ride}
+    return {
+        layer: legs[layer].router.assign(legs[layer].arcs.time)[0][:, zones:].copy()
+        for layer in needed
+        if needed[layer] and layer in legs
+    }
+
+
+def _access_penalty(zones: int, by_car: np.ndarray, settings: Settings, minutes: Mapping[str, Floats]) -> Floats:
+    penalty, costs = np.zeros((zones, len(by_car))), settings.costs
+    if costs.drive_penalty and "car" in minutes:
+        penalty[:, by_car] = costs.drive_penalty * minutes["car"][:, by_car]
+    if costs.max_ride and "bike" in minutes:
+        penalty[:, ~by_car] = np.where(minutes["bike"][:, ~by_car] <= costs.max_ride, 0, np.inf)
+    return penalty
