@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from aeq_transfer.equilibrium.conditions import Conditions, Guess
 from aeq_transfer.equilibrium.newton import Effort
 from aeq_transfer.equilibrium.solution import Equilibrium
@@ -66,7 +64,7 @@ def check_outline(study: Outline) -> Check:
     model, inputs, notes = study.model, study.inputs, Notes(list(study.notes.items))
     all_open = Conditions(model, model.sites.occupied + 1, model.tolerance)
     warn_of_lost_trips(Equilibrium(Guess(all_open, all_open.guess(None)), Effort()), notes)
-    trips = np.sum([model.demand.free, *model.demand.captive.values()])
+    trips = model.demand.origins.sum()
     return Check.of(
         notes,
         f"{model.zones:,} zones, {len(inputs.links):,} links, {len(inputs.sites):,} sites, {trips:,.0f} existing trips "
