@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from aeq_transfer.equilibrium.conditions import Conditions, Guess
+from aeq_transfer.equilibrium.model import Model
 from aeq_transfer.equilibrium.newton import Effort
 from aeq_transfer.equilibrium.solution import Equilibrium
-from aeq_transfer.errors import InfeasibleError, InputError
+from aeq_transfer.errors import InfeasibleError, InputError, listed
 from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.study_file import read_settings
 from aeq_transfer.network.supernetwork import build_supernetwork
@@ -62,13 +65,39 @@ def check_study(folder: Path, overrides: Mapping[str, Any]) -> Check:
 
 def check_outline(study: Outline) -> Check:
     model, inputs, notes = study.model, study.inputs, Notes(list(study.notes.items))
-    all_open = Conditions(model, model.sites.occupied + 1, model.tolerance)
-    warn_of_lost_trips(Equilibrium(Guess(all_open, all_open.guess(None)), Effort()), notes)
+    warn_of_lost_trips(all_open := _with_all_sites_open(model), notes)
+    if fault := _most_trips_lost(all_open):
+        notes.fault(fault)
     trips = model.demand.origins.sum()
     return Check.of(
         notes,
         f"{model.zones:,} zones, {len(inputs.links):,} links, {len(inputs.sites):,} sites, {trips:,.0f} existing trips "
         f"and room for {model.demand.headroom.sum():,.0f} new ones.",
+    )
+
+
+def refuse_if_most_trips_are_lost(no_build: Equilibrium) -> None:
+    """Trips that a candidate site would give a path are not lost."""
+    if _most_trips_lost(no_build) and (fault := _most_trips_lost(_with_all_sites_open(no_build.model))):
+        raise InputError(fault)
+
+
+def _with_all_sites_open(model: Model) -> Equilibrium:
+    conditions = Conditions(model, model.sites.occupied + 1, model.tolerance)
+    return Equilibrium(Guess(conditions, conditions.guess(None)), Effort())
+
+
+def _most_trips_lost(equilibrium: Equilibrium) -> str | None:
+    demand = equilibrium.model.demand
+    lost = {mode: trips for mode, trips in equilibrium.unserved().items() if mode != "new" and trips.any()}
+    if not lost or (by_zone := np.sum(list(lost.values()), axis=0)).sum() <= demand.origins.sum() * (0.5 + 1e-9):
+        return None
+    worst = np.argsort(-by_zone, kind="stable")[: np.count_nonzero(by_zone)]
+    return (
+        f"{by_zone.sum():,.0f} of the {demand.origins.sum():,.0f} existing trips have no path (by {listed(lost)}), "
+        f"from zone {listed(demand.zone_ids[worst])}. Check the links' `modes` and `direction`, and choice.modes. "
+        "Set network.connectors if zones are not joined to the streets, or network.through_centroids if they are "
+        "its junctions."
     )
 
 

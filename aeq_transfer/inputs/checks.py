@@ -11,9 +11,12 @@ from aeq_transfer.inputs.columns import number_remedy
 from aeq_transfer.inputs.demand import Trips
 from aeq_transfer.inputs.numbers import is_ambiguous
 from aeq_transfer.inputs.setting_values import LINK_FIELDS, ZONE_FIELDS, named_fields
+from aeq_transfer.inputs.site_costs import warn_of_doubtful_costs
 from aeq_transfer.inputs.spelling import suggestion
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import Settings
+
+_MANY_ZONES = 5000
 
 
 def check_study(
@@ -37,6 +40,7 @@ def check_study(
     if links is not None:
         check_unambiguous_fields(links, "link", {"speed", "lanes", *named_fields(settings, LINK_FIELDS)}, notes)
         units.warn_of_distance_units(links, notes)
+        units.warn_of_imported_units(links, settings, notes)
         units.warn_of_time_units(links, settings, notes)
     if sites is not None:
         note_placeholders(sites, "positions, sizes and costs", "sites", notes)
@@ -46,11 +50,30 @@ def check_study(
         check_site_constants(sites, settings, notes)
         warn_of_sites_that_cannot_open(sites, notes)
         warn_of_overfull_sites(sites, notes)
+        warn_of_doubtful_costs(sites, settings.design.budget, notes)
         units.warn_of_site_units(sites, notes)
     if sites is not None and nodes is not None:
         units.warn_of_sites_away_from_their_node(sites, nodes, notes)
     if zones is not None and nodes is not None:
         units.warn_of_zones_away_from_the_network(zones, nodes, notes)
+
+
+def zones_for_demand(zones: pd.DataFrame, nodes: pd.DataFrame, notes: Notes) -> pd.Index | None:
+    """The zones' ids, or None if stray rows make so many that their trips must not be laid out."""
+    placed = zones.zone_id[zones.geometry.notna()]
+    if len(placed) <= _MANY_ZONES:
+        return pd.Index(zones.zone_id if len(zones) <= _MANY_ZONES else placed)
+    import psutil
+
+    if (needed := 3 * 8 * len(placed) ** 2) < psutil.virtual_memory().total:
+        return pd.Index(placed)
+    stray = placed[~placed.isin(nodes.node_id[nodes.is_centroid])]
+    cause = f" Zone {listed(stray)} has no centroid node, and may be a stray row." if len(stray) else ""
+    notes.fault(
+        f"The study has {len(placed):,} zones, whose trips alone need {needed / 1e9:,.0f} GB of memory.{cause} "
+        "Check that network.zones is the model's zones, or merge zones."
+    )
+    return None
 
 
 def check_budget(sites: pd.DataFrame, settings: Settings, notes: Notes) -> None:

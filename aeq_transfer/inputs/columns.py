@@ -1,6 +1,7 @@
 """Holds a table to its column declarations: presence, type, bounds and defaults."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -9,10 +10,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aeq_transfer.arrays import Bools
-from aeq_transfer.errors import InputError, listed
+from aeq_transfer.errors import listed
+from aeq_transfer.inputs.ids import IdError, check_ids, rounded
 from aeq_transfer.inputs.numbers import is_ambiguous
 from aeq_transfer.inputs.sources import Source
-from aeq_transfer.inputs.spelling import closest
+from aeq_transfer.inputs.unused_columns import check_required_columns, name_unused_columns
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.column import Column
 
@@ -33,8 +35,12 @@ def conform(source: Source, columns: Sequence[Column], notes: Notes) -> pd.DataF
 
     Faulty cells are reported and left blank, and rows with no usable id are dropped, so that other checks can go on.
     """
-    _check_required_columns(source, columns)
-    _warn_of_misspelt_columns(source, columns, notes)
+    for remark in source.remarks:
+        notes.warn(remark)
+    source = _with_defaults(source, notes)
+    check_required_columns(source, columns)
+    _check_ids(source, columns)
+    name_unused_columns(source, columns, notes)
     checked = {
         column.name: _checked(source, column, columns[0], notes)
         if column.name in source.frame
@@ -59,28 +65,23 @@ def number_remedy(cells: pd.Series, otherwise: str = "Write a plain number.") ->
     return otherwise
 
 
-def _check_required_columns(source: Source, columns: Sequence[Column]) -> None:
-    others = [name for name in source.frame if name not in {column.name for column in columns}]
-    faults = []
+def _with_defaults(source: Source, notes: Notes) -> Source:
+    frame = source.frame
+    for name, value in source.layout.defaults.items():
+        cells = frame[name].astype(object) if name in frame else pd.Series(None, frame.index, dtype=object)
+        if (blank := cells.isna() | (cells == "")).any():
+            frame = frame.assign(**{name: cells.mask(blank, value).infer_objects()})
+            notes.assume(f"{source.name}: `{name}` is {as_text(value)} in {blank.sum():,} rows, by [defaults].")
+    return replace(source, frame=frame)
+
+
+def _check_ids(source: Source, columns: Sequence[Column]) -> None:
     for column in columns:
-        if column.required and column.name not in source.frame:
-            match = closest(column.name, others)
-            remedy = (
-                f"Rename `{match}` if that is it" if match else f"Add it; it has {listed(source.frame, 12) or 'none'}"
-            )
-            faults.append(f"{source.name} has no column `{column.name}`. {remedy}.")
-    if faults:
-        raise InputError(*faults)
-
-
-def _warn_of_misspelt_columns(source: Source, columns: Sequence[Column], notes: Notes) -> None:
-    declared = {column.name for column in columns}
-    absent = sorted(declared - set(source.frame))
-    for name in source.frame:
-        if name not in declared and not name.endswith(("_ab", "_ba")):
-            with_unit = next((other for other in absent if name.startswith((f"{other}_(", f"{other}("))), None)
-            if match := with_unit or closest(name, absent, cutoff=0.8):
-                notes.warn(f"{source.name}: column `{name}` is not used. Rename it `{match}` if that is what it holds.")
+        if column.name in source.frame and column.type == "id" and column.minimum is None:
+            check_ids(source.frame[column.name], f"`{column.name}` of {source.name}")
+    key = source.frame[columns[0].name]
+    if columns[0].type == "text" and (lost := rounded(key[key.duplicated()])):
+        raise IdError("rounded", f"`{key.name}` of {source.name} ({listed(lost, 2)})")
 
 
 def _checked(source: Source, column: Column, key: Column, notes: Notes) -> pd.Series:

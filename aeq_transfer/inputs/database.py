@@ -82,6 +82,13 @@ def has_rows(path: Path, table: str) -> bool:
         return has_table(connection, table) and bool(connection.execute(f"SELECT 1 FROM {quoted(table)}").fetchone())
 
 
+def mode_names(path: Path) -> dict[str, str]:
+    """The project's name for each letter of the links' `modes`."""
+    with connect(path) as connection:
+        rows = connection.execute("SELECT mode_id, mode_name FROM modes") if has_table(connection, "modes") else []
+        return {str(letter): str(name) for letter, name in rows}
+
+
 def has_table(connection: sqlite3.Connection, table: str) -> bool:
     return bool(connection.execute("SELECT 1 FROM sqlite_master WHERE name = ? COLLATE NOCASE", [table]).fetchone())
 

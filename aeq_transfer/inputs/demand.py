@@ -1,6 +1,8 @@
-"""Reads existing trips from a matrix or a table, and aligns them with the zones by id."""
+"""Reads existing trips from matrices and tables, aligns them with the zones by id, and adds them up by mode."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path, PurePath
 
 import numpy as np
@@ -9,44 +11,79 @@ import pandas as pd
 from aeq_transfer.arrays import Floats
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs import database
-from aeq_transfer.inputs.columns import conform
-from aeq_transfer.inputs.locations import locate
-from aeq_transfer.inputs.matrices import MATRIX_SUFFIXES, MatrixFile, open_matrix
-from aeq_transfer.inputs.matrix_labels import chosen_cores, matrix_zones
+from aeq_transfer.inputs.column_names import Layout
+from aeq_transfer.inputs.locations import locate, locate_layer
+from aeq_transfer.inputs.matrices import MATRIX_SUFFIXES, MatrixFile, matrix_errors, open_matrix
 from aeq_transfer.inputs.sheets import CSV_SUFFIXES, EXCEL_SUFFIXES, read_sheet
-from aeq_transfer.inputs.sources import Source, from_file, from_frame, from_sheet
-from aeq_transfer.inputs.spelling import mode_name, suggestion
-from aeq_transfer.inputs.square import square_cells, square_numbers, zone_ids
+from aeq_transfer.inputs.sources import from_file, from_frame, from_sheet, known_columns
+from aeq_transfer.inputs.spelling import suggestion
+from aeq_transfer.inputs.trips.cores import Cores, Matrix, chosen_cores
+from aeq_transfer.inputs.trips.long_table import check_known_zones, long_table
+from aeq_transfer.inputs.trips.lookups import matrix_zones
+from aeq_transfer.inputs.trips.square import square_cells, square_numbers, zone_ids
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import DEMAND
-from aeq_transfer.schema.modes import DEMAND_MODES
 
 Trips = dict[str, Floats]
 
-_COLUMNS = [column.name for column in DEMAND]
+_PLAIN = Layout("demand")
 
 
-def read_demand(folder: Path, name: str, cores: Mapping[str, str], zones: pd.Index | None, notes: Notes) -> Trips:
-    """Trips by mode in the order of `zones`. Without zones, the file is only checked."""
-    path = _find(folder, name)
-    if path.suffix.lower() in MATRIX_SUFFIXES:
-        with open_matrix(path) as file:
-            return _from_matrix(file, path.name, cores, zones, notes)
-    if cores:
-        notes.warn(f"demand.cores is not used, since {path.name} is a table. Give it a `mode` column instead.")
-    if path.suffix.lower() not in CSV_SUFFIXES + EXCEL_SUFFIXES:
-        return _from_long(from_file(path, "demand", DEMAND), zones, notes)
-    sheet = read_sheet(path, _COLUMNS, usual="demand")
-    if sheet.header(_COLUMNS)[1] < 2 and (cells := square_cells(sheet)) is not None:
-        return _from_square(square_numbers(cells, sheet.name, sheet.delimiter), sheet.name, zones, notes)
-    return _from_long(from_sheet(sheet, DEMAND), zones, notes)
+def read_demand(
+    folder: Path,
+    names: str | Sequence[str],
+    cores: Cores,
+    zones: pd.Index | None,
+    notes: Notes,
+    layout: Layout = _PLAIN,
+) -> Trips:
+    """Trips by mode in the order of `zones`. Without zones, the files are only checked."""
+    paths = [(name, *_find_layer(folder, name)) for name in ([names] if isinstance(names, str) else names)]
+    if len({(path, layer) for _, path, layer in paths}) < len(paths):
+        raise InputError("demand.existing names one file twice, which would double its trips. Name it once.")
+    with ExitStack() as files:
+        return _added([_open(*place, files, zones, notes, layout) for place in paths], cores, notes)
 
 
-def frame_demand(frame: pd.DataFrame, zones: pd.Index | None, notes: Notes) -> Trips:
+def frame_demand(
+    frame: pd.DataFrame, cores: Cores, zones: pd.Index | None, notes: Notes, layout: Layout = _PLAIN
+) -> Trips:
     """A long table, or a square one with origins as its index and destinations as its columns."""
     if isinstance(frame, pd.DataFrame) and len(frame.columns) and zone_ids(frame.columns) is not None:
-        return _from_square(square_numbers(frame, "demand"), "demand", zones, notes)
-    return _from_long(from_frame(frame, "demand", DEMAND), zones, notes)
+        matrix = _square_table("demand", "demand", square_numbers(frame, "demand"), zones, notes)
+    else:
+        matrix = long_table("demand", from_frame(frame, "demand", DEMAND, layout), zones, notes)
+    return _added([matrix], cores, notes)
+
+
+def _added(matrices: Sequence[Matrix], cores: Cores, notes: Notes) -> Trips:
+    """One core is read at a time, so that many need no more memory than two."""
+    trips: Trips = {}
+    for mode, (matrix, core) in chosen_cores(matrices, cores, notes):
+        if (cells := matrix.read(core)) is not None:
+            trips[mode] = np.add(trips[mode], cells, out=trips[mode]) if mode in trips else cells
+    return trips
+
+
+def _open(
+    given: str, path: Path, layer: str | None, files: ExitStack, zones: pd.Index | None, notes: Notes, layout: Layout
+) -> Matrix:
+    if path.suffix.lower() in MATRIX_SUFFIXES:
+        if layer:
+            raise InputError(f"demand.existing: name {path.name} alone, and its core `{layer}` in demand.cores.")
+        file = files.enter_context(open_matrix(path))
+        return Matrix(given, path.name, file.cores, lambda core: _core(file, core, path, zones, notes))
+    if path.suffix.lower() not in CSV_SUFFIXES + EXCEL_SUFFIXES:
+        return long_table(given, from_file(path, "demand", DEMAND, layer, layout), zones, notes)
+    known = known_columns(DEMAND, layout)
+    sheet = read_sheet(path, known, layer, "demand")
+    if sheet.header(known)[1] < 2 and (cells := square_cells(sheet)) is not None:
+        return _square_table(given, sheet.name, square_numbers(cells, sheet.name, sheet.delimiter), zones, notes)
+    return long_table(given, replace(from_sheet(sheet, DEMAND, layout), path=path), zones, notes)
+
+
+def _find_layer(folder: Path, name: str) -> tuple[Path, str | None]:
+    return locate_layer(folder, name, "demand.existing") if "|" in name else (_find(folder, name), None)
 
 
 def _find(folder: Path, name: str) -> Path:
@@ -77,84 +114,49 @@ def _registered_matrices(path: Path) -> dict[str, str]:
         }
 
 
-def _from_long(source: Source, zones: pd.Index | None, notes: Notes) -> Trips:
-    table = conform(source, DEMAND, notes).dropna(subset="trips")
-    table["mode"] = table["mode"].map({name: mode_name(name) for name in table["mode"].unique()})
-    if source.frame.empty:
-        notes.warn(f"{source.name} has no rows, so there are no existing trips.")
-    for mode, rows in table[~table["mode"].isin(DEMAND_MODES)].groupby("mode"):
-        advice = suggestion(str(mode), DEMAND_MODES) or f" Use one of {listed(DEMAND_MODES)}."
-        notes.fault(f"{source.name}: row {listed(rows.index)} has the unknown mode `{mode}`.{advice}")
-    if (again := table.duplicated(["origin", "destination", "mode"])).any():
-        notes.warn(
-            f"{source.name}: row {listed(table.index[again])} repeats an earlier origin, destination and mode, "
-            "and its trips were added. Delete the row if it is a copy."
-        )
+def _square_table(given: str, name: str, trips: pd.DataFrame, zones: pd.Index | None, notes: Notes) -> Matrix:
+    def read(_: str) -> Floats | None:
+        return _aligned(trips.to_numpy(copy=True), trips.index, trips.columns, name, zones, notes)
+
+    return Matrix(given, name, ["any"], read, by_mode=True)
+
+
+def _core(file: MatrixFile, core: str, path: Path, zones: pd.Index | None, notes: Notes) -> Floats | None:
+    with matrix_errors(path):
+        cells = file.read(core)
+    if cells.ndim != 2 or not cells.size:
+        raise InputError(f"{path.name}: the core `{core}` is not a table of rows and columns. Export it again.")
+    if (blank := np.isnan(cells)).all():
+        notes.fault(f"{path.name}: the core `{core}` holds no numbers. Fill it, or choose another in demand.cores.")
+    elif blank.any():
+        notes.warn(f"{path.name}: {blank.sum()} cells of `{core}` are blank, and were read as no trips.")
+    cells[blank] = 0
     if zones is None:
-        return {}
-    origins, destinations = zones.get_indexer(table.origin), zones.get_indexer(table.destination)
-    unknown = np.union1d(table.origin[origins < 0], table.destination[destinations < 0])
-    known = (origins >= 0) & (destinations >= 0)
-    _check_known_zones(unknown, table.trips[~known].sum(), source.name, notes)
-    trips = {}
-    for mode in DEMAND_MODES:
-        if (rows := known & (table["mode"] == mode).to_numpy()).any():
-            trips[mode] = np.zeros((len(zones), len(zones)))
-            np.add.at(trips[mode], (origins[rows], destinations[rows]), table.trips.to_numpy()[rows])
-    return trips
-
-
-def _from_square(trips: pd.DataFrame, name: str, zones: pd.Index | None, notes: Notes) -> Trips:
-    return _aligned({"any": trips.to_numpy()}, trips.index, trips.columns, name, zones, notes)
-
-
-def _from_matrix(file: MatrixFile, name: str, cores: Mapping[str, str], zones: pd.Index | None, notes: Notes) -> Trips:
-    values = {mode: file.read(core) for mode, core in chosen_cores(file.cores, name, cores).items()}
-    size = len(first) if (first := next(iter(values.values()))).ndim else 0
-    if any(cells.shape != (size, size) for cells in values.values()):
-        raise InputError(f"{name} is not square. Export it with the same zones as rows and as columns.")
-    for mode, cells in values.items():
-        if (blank := np.isnan(cells)).all():
-            notes.fault(f"{name}: the core for `{mode}` holds no numbers. Fill it, or choose another in demand.cores.")
-        elif blank.any():
-            notes.warn(f"{name}: {blank.sum()} cells for `{mode}` are blank (NaN) and were read as no trips.")
-        cells[blank] = 0
-    if zones is None:
-        return {}
-    ids = matrix_zones(file, size, name, zones, notes)
-    return _aligned(values, ids, ids, name, zones, notes)
+        return None
+    return _aligned(cells, *matrix_zones(file, cells.shape, path.name, zones, notes), path.name, zones, notes)
 
 
 def _aligned(
-    values: Trips, origins: pd.Index, destinations: pd.Index, name: str, zones: pd.Index | None, notes: Notes
-) -> Trips:
+    cells: Floats, origins: pd.Index, destinations: pd.Index, name: str, zones: pd.Index | None, notes: Notes
+) -> Floats | None:
+    """The same array, if it is in order already."""
     if len(again := origins[origins.duplicated()].union(destinations[destinations.duplicated()])):
         raise InputError(f"{name}: zone {listed(again)} has several rows or columns. Keep one of each.")
-    for cells in values.values():
-        if len(wrong := np.argwhere((cells < 0) | np.isinf(cells))):
-            places = [f"{origins[i]} to {destinations[j]} ({cells[i, j]:g})" for i, j in wrong[:8]]
-            notes.fault(
-                f"{name}: {len(wrong)} cells have negative or infinite trips, from {listed(places)}. Correct them."
-            )
+    if cells.min(initial=0) < 0 or cells.max(initial=0) == np.inf:
+        wrong = np.argwhere((cells < 0) | np.isinf(cells))
+        places = [f"{origins[i]} to {destinations[j]} ({cells[i, j]:g})" for i, j in wrong[:8]]
+        notes.fault(f"{name}: {len(wrong)} cells have negative or infinite trips, from {listed(places)}. Correct them.")
     if zones is None:
-        return {}
-    rows, columns = origins.isin(zones), destinations.isin(zones)
-    total = np.sum([np.abs(cells) for cells in values.values()], axis=0)
-    unknown = origins[~rows & total.any(axis=1)].union(destinations[~columns & total.any(axis=0)])
-    _check_known_zones(unknown, total[~np.outer(rows, columns)].sum(), name, notes)
+        return None
+    if origins.equals(zones) and destinations.equals(zones):
+        return np.ascontiguousarray(cells)
+    rows, columns = zones.get_indexer(origins), zones.get_indexer(destinations)
+    unknown = origins[(rows < 0) & cells.any(axis=1)].union(destinations[(columns < 0) & cells.any(axis=0)])
+    lost = np.abs(cells[rows < 0]).sum() + np.abs(cells[:, columns < 0][rows >= 0]).sum()
+    check_known_zones(unknown, lost, name, notes)
     if len(absent := zones.difference(origins.union(destinations))):
         notes.warn(f"{name} does not have zone {listed(absent)}, so no existing trips start or end there.")
-    return {
-        mode: pd.DataFrame(cells, origins, destinations)
-        .reindex(index=zones, columns=zones, fill_value=0.0)
-        .to_numpy()
-        .copy()
-        for mode, cells in values.items()
-    }
-
-
-def _check_known_zones(unknown: Collection[int], trips: float, name: str, notes: Notes) -> None:
-    if len(unknown):
-        notes.fault(
-            f"{name}: zone {listed(unknown)} is unknown, and has {trips:,.6g} trips. Correct the id, or add the zone."
-        )
+    aligned, known = np.zeros((len(zones), len(zones))), columns >= 0
+    for row in np.flatnonzero(rows >= 0):
+        aligned[rows[row], columns[known]] = cells[row, known]
+    return aligned

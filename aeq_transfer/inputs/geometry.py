@@ -24,7 +24,7 @@ Shapes = NDArray[np.object_]
 
 _DEGREE_COLUMNS = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "lat"))
 _PLANE_COLUMNS = (("x", "y"), ("easting", "northing"), ("x_coord", "y_coord"), ("xcoord", "ycoord"))
-_WKT_COLUMNS = ("geometry", "wkt", "wkt_geom", "geom")
+_WKT_COLUMNS = ("geometry", "wkt", "wkt_geom", "geom", "boundary")
 _EARTH = Geod(ellps="WGS84")
 
 
@@ -47,6 +47,14 @@ def as_points(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
     centres = shapely.centroid(valid)
     values[other] = np.where(shapely.intersects(valid, centres), centres, shapely.point_on_surface(valid))
     return gpd.GeoSeries(values, index=shapes.index, crs=WGS84)
+
+
+def joined_lines(shapes: Shapes) -> Shapes:
+    """A copy in which a line stored in parts is one line, where its parts join up."""
+    shapes = shapes.copy()
+    in_parts = shapely.get_type_id(shapes) == shapely.GeometryType.MULTILINESTRING
+    shapes[in_parts] = shapely.line_merge(shapes[in_parts], directed=True)
+    return shapes
 
 
 def lengths(lines: Shapes | gpd.GeoSeries) -> Floats:
@@ -72,12 +80,18 @@ def _shapes(frame: pd.DataFrame, name: str, notes: Notes) -> tuple[Shapes, CRS |
     if isinstance(frame, gpd.GeoDataFrame) and frame.geometry.notna().any():
         return frame.geometry.to_numpy(), frame.crs
     for column in _WKT_COLUMNS:
-        if column in frame and frame[column].notna().any():
+        if column in frame and _has_shapes(frame[column]):
             return _from_wkt(frame[column], name), None
     for pair in _DEGREE_COLUMNS + _PLANE_COLUMNS:
         if set(pair) <= set(frame):
             return _from_coordinates(frame, pair, name, notes), WGS84 if pair in _DEGREE_COLUMNS else None
     return np.full(len(frame), None), None
+
+
+def _has_shapes(cells: pd.Series) -> bool:
+    """GMNS calls a zone's shape its `boundary`, which in other tables may be anything."""
+    filled = cells[cells.notna() & (cells != "")]
+    return len(filled) > 0 and (cells.name != "boundary" or "POLYGON" in str(filled.iloc[0]).upper())
 
 
 def _from_wkt(cells: pd.Series, name: str) -> Shapes:

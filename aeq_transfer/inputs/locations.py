@@ -5,7 +5,7 @@ import tempfile
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.spelling import suggestion
@@ -27,6 +27,14 @@ def locate(folder: Path, name: str, setting: str) -> Path:
         if main_project(folder) == folder:
             raise
     return _locate(main_project(folder), name, setting)
+
+
+def locate_layer(folder: Path, name: str, setting: str) -> tuple[Path, str | None]:
+    """The file, and the layer or sheet that follows a bar, as in `model.gpkg|Roads` or QGIS's `|layername=Roads`."""
+    file, bar, layer = name.rpartition("|")
+    if not (bar and PurePath(file.strip()).suffix and layer.strip()) or "/" in layer:
+        return locate(folder, name, setting), None
+    return locate(folder, file.strip(), setting), layer.strip().removeprefix("layername=")
 
 
 def _locate(folder: Path, name: str, setting: str) -> Path:

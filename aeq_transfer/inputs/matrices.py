@@ -3,8 +3,9 @@
 import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -25,23 +26,58 @@ class MatrixFile:
     mappings: dict[str, np.ndarray]
     """Each list of zone ids that the file offers."""
     read: Callable[[str], Floats]
+    """A fresh array, with NaN in blank cells."""
+    axes: dict[str, int] = field(default_factory=dict)
+    """For a mapping of one side only: 0 for the rows and 1 for the columns."""
+
+
+@contextmanager
+def matrix_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, TypeError, LookupError, RuntimeError, struct.error) as error:
+        raise InputError(
+            f"{path.name} cannot be read as a matrix ({error}). Close any program using it, or export it again."
+        ) from error
 
 
 @contextmanager
 def open_matrix(path: Path) -> Iterator[MatrixFile]:
-    try:
+    with matrix_errors(path):
         if path.suffix.lower() == ".aem":
             yield _read_aem(path)
             return
         import openmatrix  # Slow to import, and many studies have no OMX file.
 
         with openmatrix.open_file(path, "r") as file:
-            mappings = {name: np.asarray(file.map_entries(name)) for name in file.list_mappings()}
-            yield MatrixFile(file.list_matrices(), mappings, lambda core: np.asarray(file[core], dtype=float))
-    except (OSError, ValueError, TypeError, LookupError, RuntimeError, struct.error) as error:
-        raise InputError(
-            f"{path.name} cannot be read as a matrix ({error}). Close any program using it, or export it again."
-        ) from error
+            lookups = {name: file.lookup[name] for name in file.list_mappings()}
+            mappings = {name: np.asarray(entries) for name, entries in lookups.items()}
+            axes = {name: axis for name, entries in lookups.items() if (axis := _axis(entries)) is not None}
+            yield MatrixFile(file.list_matrices(), mappings, lambda core: _read_core(file[core]), axes)
+
+
+def _attribute(dataset: Any, name: str) -> Any:
+    """R stores an attribute as an array of one."""
+    values = [np.ravel(dataset.attrs[key]) for key in dataset.attrs if key.upper() == name]
+    value = values[0][0] if values and len(values[0]) else None
+    return value.decode("utf-8", "replace") if isinstance(value, bytes) else value
+
+
+def _axis(lookup: Any) -> int | None:
+    return {"0": 0, "r": 0, "1": 1, "c": 1}.get(str(_attribute(lookup, "DIM")).lower()[:1])
+
+
+def _read_core(core: Any) -> Floats:
+    """Cells that hold the value of its `NA` attribute are blank."""
+    cells = np.asarray(core.astype(float)[()])
+    try:
+        missing = float(_attribute(core, "NA"))
+    except (TypeError, ValueError):
+        return cells
+    # The cells hold it rounded to their own type.
+    with np.errstate(over="ignore"):
+        cells[cells == (float(core.dtype.type(missing)) if core.dtype.kind == "f" else missing)] = np.nan
+    return cells
 
 
 def _read_aem(path: Path) -> MatrixFile:

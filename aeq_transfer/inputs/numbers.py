@@ -1,10 +1,12 @@
 """Turns text into numbers, whichever decimal mark and thousands separator a spreadsheet gave them."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
+
+from aeq_transfer.inputs.amounts import Amount, bare_amount, has_three_decimals, marks_thousands
 
 _BLANKS = frozenset({"", "na", "n/a", "nan", "null", "none", "<na>", "\\n"})
 _LONG_COLUMN = 1000
@@ -14,28 +16,36 @@ _SPACED_THOUSANDS = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}%?")
 _NUMBER = {
     mark: re.compile(
-        rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
+        rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+"
+        rf"|[1-9][0-9]?(?:[{other}][0-9]{{2}})+[{other}][0-9]{{3}})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
         r"(?:[eE][-+]?[0-9]+)?%?"
     )
     for mark, other in (".,", ",.")
 }
 
 
-def with_numbers(frame: pd.DataFrame, *, text: Collection[str] = (), delimiter: str = "") -> pd.DataFrame:
+def with_numbers(
+    frame: pd.DataFrame, *, text: Collection[str] = (), delimiter: str = "", amounts: Mapping[str, Amount] | None = None
+) -> pd.DataFrame:
     """A copy in which columns of numbers saved as text are numeric. Columns named in `text` are left alone.
 
     `1,250` takes its meaning from the other numbers of its column, then of the table, then from the delimiter. If
-    none decides, the cell stays text, like any other that is not a number.
+    none decides, the cell stays text, like any other that is not a number. In the columns of money
+    and counts that `amounts` names, it has thousands unless their own numbers show decimals.
     """
-    frame = frame.copy()
+    frame, amounts = frame.copy(), amounts or {}
     cells, marks = {}, {}
     for name in [name for name in frame if name not in text and _may_be_text(frame[name])]:
         if plain := _plain(frame[name]):
             frame[name], marks[name] = plain
-        elif _mostly_numbers((bare := _bare_cells(frame[name])).values()):
+        elif _mostly_numbers((bare := _bare_cells(frame[name], amounts.get(name))).values()):
             cells[name], marks[name] = bare, _decimal_marks(bare.values())
     table_marks = set().union(*marks.values())
+    fixed = any(has_three_decimals(cell) for name in cells.keys() & amounts.keys() for cell in cells[name].values())
     for name, bare in cells.items():
+        unclear = {cell for cell in bare.values() if name in amounts and is_ambiguous(cell) and cell[-1] != "%"}
+        if unclear and not marks[name] and not fixed and marks_thousands(amounts[name], bare, unclear):
+            marks[name] = {"." if cell[-4] == "," else "," for cell in unclear}
         values = {cell: _number(short, marks[name], table_marks, delimiter) for cell, short in bare.items()}
         column = [values[cell] if isinstance(cell, str) else cell for cell in frame[name].tolist()]
         frame[name] = _narrowest(pd.Series(column, index=frame.index, dtype=object))
@@ -65,14 +75,15 @@ def _plain(column: pd.Series) -> tuple[pd.Series, set[str]] | None:
     return text.mask(text == "").str.replace(",", ".").astype("float64[pyarrow]").astype(float), marks
 
 
-def _bare_cells(column: pd.Series) -> dict[str, str]:
-    return {cell: _bare(cell) for cell in {cell for cell in column.tolist() if isinstance(cell, str)}}
+def _bare_cells(column: pd.Series, kind: Amount | None) -> dict[str, str]:
+    return {cell: _bare(cell, kind) for cell in {cell for cell in column.tolist() if isinstance(cell, str)}}
 
 
-def _bare(cell: str) -> str:
+def _bare(cell: str, kind: Amount | None) -> str:
     if cell.replace(".", "", 1).isdecimal() and cell.isascii():
         return cell
-    cell = _DECORATION.sub("", cell.strip().translate(_ASCII))
+    cell = cell.strip().translate(_ASCII)
+    cell = _DECORATION.sub("", cell if kind is None else bare_amount(cell, kind))
     return "" if cell.lower() in _BLANKS else _SPACED_THOUSANDS.sub("", cell).replace(" %", "%")
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -9,8 +10,12 @@ import pandas as pd
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs import checks, database, tables
+from aeq_transfer.inputs.column_names import Layout, check_mapped
 from aeq_transfer.inputs.demand import Trips, frame_demand, read_demand
-from aeq_transfer.inputs.locations import locate
+from aeq_transfer.inputs.ids import IdError, together
+from aeq_transfer.inputs.links.ends import nodes_from_ends
+from aeq_transfer.inputs.links.network import NetworkSources, in_our_layout, link_table, node_table
+from aeq_transfer.inputs.locations import locate_layer
 from aeq_transfer.inputs.sources import Source, from_file, from_frame, from_project
 from aeq_transfer.inputs.transit import read_timetable
 from aeq_transfer.notes import Notes
@@ -74,19 +79,25 @@ class _Reader:
         self.base = folder or Path.cwd()
         self.is_project = folder is not None and database.is_project(folder)
         self.project_tables: set[str] = set()
+        self.id_errors: list[IdError] = []
 
     def read(self, with_budget: bool = False) -> Inputs:
-        settings, notes, crs = self.settings, self.notes, self.settings.network.crs
+        settings, notes = self.settings, self.notes
         if self.is_project:
             self.project_tables = self.attempt(lambda: _project_tables(self.base)) or set()
             # Without the database, every other fault would only repeat this one.
             if not self.project_tables:
                 notes.raise_faults()
-        nodes = self.attempt(lambda: tables.node_table(self.network("nodes"), crs, notes))
-        links = self.attempt(lambda: tables.link_table(self.network("links"), nodes, crs, notes))
+        network = self.attempt(self.network) or NetworkSources(None, None)
+        crs = settings.network.crs or network.stated.crs
+        nodes = self.attempt(lambda: network.nodes and node_table(network.nodes, crs, notes))
+        links = self.attempt(lambda: self.links(network, nodes))
         zones = self.attempt(lambda: tables.zone_table(*self.zones(), nodes, crs, notes))
-        sites = self.attempt(lambda: tables.site_table(self.sites(), nodes, crs, notes))
-        demand = self.attempt(lambda: self.demand(None if zones is None or nodes is None else pd.Index(zones.zone_id)))
+        sites = self.attempt(lambda: tables.site_table(self.sites_on(network), nodes, crs, notes))
+        ids = None if zones is None or nodes is None else checks.zones_for_demand(zones, nodes, notes)
+        demand = self.attempt(lambda: self.demand(ids))
+        for fault in together(self.id_errors):
+            notes.fault(fault)
         timetable = read_timetable(self.base, settings, notes)
         checks.check_study(settings, notes, links=links, nodes=nodes, zones=zones, sites=sites, demand=demand)
         if with_budget and sites is not None:
@@ -98,37 +109,72 @@ class _Reader:
         """None if the part cannot be read: its faults are noted, and the other parts still get their turn."""
         try:
             return read()
+        except IdError as error:
+            self.id_errors.append(error)
+            return None
         except InputError as error:
             for fault in error.faults:
                 self.notes.fault(fault)
             return None
 
-    def given(self, role: str, file: str | None, setting: str, layer: str | None = None) -> Source | None:
+    def given(
+        self, role: str, file: str | None, setting: str, layer: str | None = None, layout: Layout | None = None
+    ) -> Source | None:
         """The table from the caller's frame, or else from the file that the settings name."""
+        layout = layout or Layout.of(self.settings, role)
         if role in self.frames:
-            return from_frame(self.frames[role], role, _COLUMNS[role])
+            return from_frame(self.frames[role], role, _COLUMNS[role], layout)
         if file is None:
             return None
-        source = from_file(locate(self.base, file, setting), role, _COLUMNS[role], layer)
+        path, named = locate_layer(self.base, file, setting)
+        source = from_file(path, role, _COLUMNS[role], named or layer, layout)
         if not len(source.frame):
             self.notes.warn(f"{source.name} has no rows. Check that {setting} names the right file.")
         return source
 
-    def network(self, role: str) -> Source:
+    def network(self) -> NetworkSources:
+        has_nodes = self.is_project or "nodes" in self.frames or self.settings.network.nodes is not None
+        nodes = self.attempt(lambda: self.network_table("nodes")) if has_nodes else None
+        network = in_our_layout(self.attempt(lambda: self.network_table("links")), nodes, self.settings, self.notes)
+        if has_nodes or network.links is None:
+            return network
+        links, nodes = nodes_from_ends(network.links, self.settings.network.crs or network.stated.crs, self.notes)
+        return replace(network, links=links, nodes=nodes)
+
+    def network_table(self, role: str) -> Source:
         if source := self.given(role, getattr(self.settings.network, role), f"network.{role}"):
             return source
         if self.is_project:
-            return from_project(self.base, role, _COLUMNS[role])
+            return from_project(self.base, role, _COLUMNS[role], Layout.of(self.settings, role))
         raise InputError(
             f"network.{role} is not set, and the study is not an AequilibraE project. Name the {role} file."
         )
 
-    def zones(self) -> tuple[Source | None, Source | None]:
-        """The zones, and a table to join to them."""
-        given = self.given("zones", self.settings.network.zones, "network.zones")
-        if "zones" in self.project_tables and len((own := from_project(self.base, "zones", ZONES)).frame):
-            return own, given
-        return given, None
+    def links(self, network: NetworkSources, nodes: pd.DataFrame | None) -> pd.DataFrame | None:
+        if network.links is None:
+            return None
+        settings, mode_names = self.settings, {}
+        if self.is_project and settings.network.links is None:
+            mode_names = database.mode_names(self.base / database.PROJECT_DATABASE)
+            if settings.units.distance not in (None, "m") and "distance" not in network.links.layout.renamed:
+                self.notes.warn("units.distance is not used, since a project's `distance` is metres. Remove it.")
+                settings = settings.model_copy(update={"units": settings.units.model_copy(update={"distance": "m"})})
+        return link_table(network.links, nodes, settings, network.stated, mode_names, self.notes)
+
+    def zones(self) -> tuple[Source, list[Source]]:
+        """The zones, and the tables to join to them."""
+        layout, named = Layout.of(self.settings, "zones"), self.settings.network.zones
+        files: list[Any] = named if isinstance(named, list) and "zones" not in self.frames else [named]
+        shared = replace(layout, defaults={}, shared=True)
+        found = [self.given("zones", file, "network.zones", layout=shared) for file in files]
+        if "zones" in self.project_tables and len((own := from_project(self.base, "zones", ZONES, shared)).frame):
+            found.insert(0, own)
+        first, *others = [source for source in found if source] or [Source("Zones", pd.DataFrame({"zone_id": []}))]
+        check_mapped(layout, {name for one in (first, *others) for name in one.frame}, (others or [first])[-1].name)
+        return replace(first, layout=layout), others
+
+    def sites_on(self, network: NetworkSources) -> Source | None:
+        return (sites := self.sites()) and network.renumbered(sites, "node_id")
 
     def sites(self) -> Source | None:
         file, layer = self.settings.sites.file, self.settings.sites.layer
@@ -142,15 +188,15 @@ class _Reader:
                 )
             return None
         if self.is_project and (has_candidates or layer):
-            return from_project(self.base, layer or database.CANDIDATES_LAYER, SITES)
+            return from_project(self.base, layer or database.CANDIDATES_LAYER, SITES, Layout.of(self.settings, "sites"))
         propose = ", or run `aeq-transfer init` to propose some" if self.is_project else ""
         self.notes.warn(f"The study has no candidate sites. Set sites.file{propose}.")
         return None
 
     def demand(self, zones: pd.Index | None) -> Trips:
-        demand = self.settings.demand
+        demand, layout = self.settings.demand, Layout.of(self.settings, "demand")
         if "demand" in self.frames:
-            return frame_demand(self.frames["demand"], zones, self.notes)
+            return frame_demand(self.frames["demand"], demand.cores, zones, self.notes, layout)
         if demand.existing is None:
             return {}
-        return read_demand(self.base, demand.existing, demand.cores, zones, self.notes)
+        return read_demand(self.base, demand.existing, demand.cores, zones, self.notes, layout)

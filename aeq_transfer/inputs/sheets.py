@@ -5,7 +5,7 @@ import io
 import re
 import sys
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -30,20 +30,26 @@ class Sheet:
     rows: dict[int, list[Any]]
     """The rows that are not blank, by the number that an editor shows. A blank cell is empty text."""
     delimiter: str = ""
+    remarks: tuple[str, ...] = ()
 
-    def header(self, known: Collection[str]) -> tuple[int, int]:
+    def header(self, known: Container[str]) -> tuple[int, int]:
         """The first row with the most known column names, and how many it has."""
         counts = {
-            number: len({plain_name(cell) for cell in row} & set(known))
+            number: sum(name in known for name in {plain_name(cell) for cell in row})
             for number, row in islice(self.rows.items(), HEADER_SEARCH_ROWS)
         }
         return max(counts.items(), key=lambda item: item[1], default=(0, 0))
 
-    def table(self, known: Collection[str]) -> pd.DataFrame:
+    def table(self, known: Container[str]) -> pd.DataFrame:
         """The cells under the header, indexed by row number."""
         if not self.rows:
             raise InputError(f"{self.name} is empty. It needs a header row, then one row for each record.")
-        first, _ = self.header(known)
+        first, count = self.header(known)
+        if count < 2:
+            # A title is seldom as wide as its table.
+            widths = {n: sum(cell != "" for cell in row) for n, row in islice(self.rows.items(), HEADER_SEARCH_ROWS)}
+            if 2 * widths[first] < max(widths.values()):
+                first = next(n for n, width in widths.items() if 2 * width > max(widths.values()))
         header = self.rows[first]
         body = {number: row for number, row in self.rows.items() if number > first and row != header}
         if body and _is_row_of_totals(body[last := max(body)]):
@@ -58,11 +64,12 @@ class Sheet:
         return frame.loc[:, [name != "" for name in header]]
 
 
-def read_sheet(path: Path, known: Collection[str], sheet: str | None = None, usual: str = "") -> Sheet:
+def read_sheet(path: Path, known: Container[str], sheet: str | None = None, usual: str = "") -> Sheet:
     """A CSV file, or one sheet of a workbook. `known` column names help to find the delimiter and the sheet."""
     if path.suffix.lower() in EXCEL_SUFFIXES:
         return _read_workbook(path, known, sheet, usual)
-    text = read_text(path)
+    remarks: list[str] = []
+    text = read_text(path, remarks)
     csv.field_size_limit(max(csv.field_size_limit(), len(text) + 8))
     if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE):
         text = text[declared.end() :]
@@ -71,7 +78,7 @@ def read_sheet(path: Path, known: Collection[str], sheet: str | None = None, usu
     rows = list(_split(f"{text}\n{_END}", delimiter))
     if rows[-1][1] != [_END]:
         raise InputError(f'{path.name}: a quote (") opened in row {rows[-1][0]} is never closed. Close or remove it.')
-    return Sheet(path.name, dict(rows[:-1]), delimiter)
+    return Sheet(path.name, dict(rows[:-1]), delimiter, tuple(remarks))
 
 
 def is_total(cell: Any) -> bool:
@@ -98,13 +105,13 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         number = reader.line_num + 1
 
 
-def _fit(text: str, delimiter: str, known: Collection[str]) -> tuple[int, int, bool]:
+def _fit(text: str, delimiter: str, known: Container[str]) -> tuple[int, int, bool]:
     sheet = Sheet("", dict(islice(_split(text, delimiter), HEADER_SEARCH_ROWS)))
     split = sum(len(row) > 1 for row in list(sheet.rows.values())[len(sheet.rows) // 3 :])
     return sheet.header(known)[1], split, not split and delimiter == ","
 
 
-def _read_workbook(path: Path, known: Collection[str], name: str | None, usual: str) -> Sheet:
+def _read_workbook(path: Path, known: Container[str], name: str | None, usual: str) -> Sheet:
     sheets = _worksheets(path, formulas=False)
     titles = {title.strip().lower(): title for title in sheets}
     if name is not None and name.lower() not in titles:
@@ -120,7 +127,7 @@ def _read_workbook(path: Path, known: Collection[str], name: str | None, usual: 
     return Sheet(path.name, {n: row for n, row in rows.items() if any(cell != "" for cell in row)})
 
 
-def _likeliest(path: Path, sheets: dict[str, Sheet], known: Collection[str]) -> str:
+def _likeliest(path: Path, sheets: dict[str, Sheet], known: Container[str]) -> str:
     """The sheet with the most known columns or, for a matrix, the only one that is a grid."""
     grids = {title: sum(len(row) > 2 for row in sheet.rows.values()) > 2 for title, sheet in sheets.items()}
     scores = {title: (sheet.header(known)[1], grids[title], bool(sheet.rows)) for title, sheet in sheets.items()}

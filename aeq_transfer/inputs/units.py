@@ -6,6 +6,7 @@ import shapely
 
 from aeq_transfer.errors import listed
 from aeq_transfer.inputs.geometry import lengths, straight_lines
+from aeq_transfer.inputs.links.fields import METRES
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import Settings
 
@@ -15,16 +16,36 @@ _FAR_FROM_NODE_METRES = 500
 _NETWORK_MARGIN_DEGREES = 1
 
 
-def warn_of_distance_units(links: pd.DataFrame, notes: Notes) -> None:
+def guess_distance_unit(links: pd.DataFrame) -> str | None:
+    """The unit in which `distance` fits the lengths on the map. A link is seldom shorter than its line."""
+    ratio = _distance_ratio(links)
+    return next((unit for unit in ("m", "ft", "km", "mi") if 0.9 < ratio * METRES[unit] < 1.45), None)
+
+
+def _distance_ratio(links: pd.DataFrame) -> float:
     sample = links.iloc[:: len(links) // 500 + 1]
     measured = lengths(sample.geometry)
     ratios = (sample["distance"] / np.where(measured > 0, measured, np.nan)).dropna()
-    if len(ratios) and not 0.5 < (ratio := ratios.median()) < 2.5:
+    return float(ratios.median()) if len(ratios) else np.nan
+
+
+def warn_of_distance_units(links: pd.DataFrame, notes: Notes) -> None:
+    if (ratio := _distance_ratio(links)) <= 0.5 or ratio >= 2.5:
         guess = " They may be kilometres or miles." if ratio < 0.01 else " They may be feet." if 3 < ratio < 4.5 else ""
         notes.warn(
             f"Link distances are typically {ratio:.3g} times their length on the map.{guess} "
-            "Give `distance` in metres, and check network.crs."
+            "Check units.distance and network.crs."
         )
+
+
+def warn_of_imported_units(links: pd.DataFrame, settings: Settings, notes: Notes) -> None:
+    """AequilibraE's GMNS importer copies speeds and capacities as they are."""
+    if "notes" not in links or not (links["notes"] == "from GMNS file").any():
+        return
+    if settings.units.speed is None:
+        notes.warn('The links came from GMNS, whose speeds are often mph. Set units.speed = "mph" or "km/h".')
+    if settings.network.capacity_per_lane is None:
+        notes.warn("The links came from GMNS, whose capacities are for one lane. Set network.capacity_per_lane.")
 
 
 def warn_of_time_units(links: pd.DataFrame, settings: Settings, notes: Notes) -> None:
@@ -36,8 +57,8 @@ def warn_of_time_units(links: pd.DataFrame, settings: Settings, notes: Notes) ->
             speed = (links["distance"][usable] / minutes[usable]).median() * 0.06 if usable.any() else slowest
             if not slowest <= speed <= fastest:
                 notes.warn(
-                    f"network.{setting} = `{field}` gives a typical speed of {speed:,.3g} km/h. Times must be minutes, "
-                    f"not {'seconds' if speed < slowest else 'hours'}, and distances metres."
+                    f"network.{setting} = `{field}` gives a typical speed of {speed:,.3g} km/h. Check that its times "
+                    f"are not {'seconds' if speed < slowest else 'hours'}, or set units.time and units.distance."
                 )
 
 

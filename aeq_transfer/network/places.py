@@ -80,9 +80,8 @@ def find_places(inputs: Inputs, through_centroids: bool) -> Places:
     projection = Projection.around(nodes.geometry)
     flagged = nodes["is_centroid"].to_numpy(dtype=bool)
     zone_rows = pd.Index(nodes["node_id"]).get_indexer(zones["zone_id"])
-    if flagged.any():
-        # A street corner that happens to share a zone's id is not its centroid.
-        zone_rows = np.where(flagged[zone_rows], zone_rows, -1)
+    # A street corner that happens to share a zone's id is not its centroid.
+    zone_rows = np.where(flagged[zone_rows], zone_rows, -1)
     added = zone_rows < 0
     zone_rows[added] = len(nodes) + np.arange(added.sum())
     xy = np.vstack([projection.metres(nodes.geometry), projection.metres(zones.geometry[added])])

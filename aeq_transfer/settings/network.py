@@ -31,8 +31,8 @@ class Network(Table):
     """File of links; not needed in a project."""
     nodes: str | None = None
     """File of nodes; not needed in a project. Without one, nodes are the ends of the links' lines."""
-    zones: str | None = None
-    """File of zones. In a project, its columns are joined to the project's zones by `zone_id`."""
+    zones: str | list[str] | None = None
+    """File of zones, or several. Their columns are joined by `zone_id` to the project's zones, or to the first's."""
     crs: str | None = None
     """Coordinate system of files that do not state one, such as `x` and `y` in a CSV."""
     mode_codes: dict[Literal["car", "bike", "walk", "transit"], list[str]] = {}

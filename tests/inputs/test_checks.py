@@ -144,3 +144,18 @@ def test_the_budget_fault_can_come_with_the_others(case):
     edit(folder / "demand.csv", "300", "-300")
     with pytest.raises(InputError, match=r"(?s)2 faults.*negative.*beyond the budget"):
         read_study(folder, read_settings(folder, {"design.budget": 1}), Notes(), with_budget=True)
+
+
+def test_a_study_in_which_most_trips_have_no_path_is_at_fault(town):
+    trips = "origin,destination,mode,trips\n50,93,any,100\n93,50,car,{}\n"
+    (town / "demand.csv").write_text(trips.format(101))
+    assert "101 of the 201 existing trips have no path" in Study.check(town).faults[0]
+    with pytest.raises(InputError, match="from zone 93"):
+        Study.open(town).evaluate()
+    (town / "demand.csv").write_text(trips.format(99))
+    assert Study.open(town).evaluate().summary["unserved"] == pytest.approx(99)
+
+
+def test_trips_that_wait_for_a_candidate_site_are_no_fault(town):
+    (town / "demand.csv").write_text("origin,destination,mode,trips\n50,93,park_ride,100\n")
+    assert Study.open(town).evaluate({"north_car": 300}).summary["unserved"] == 0

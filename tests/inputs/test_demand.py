@@ -133,3 +133,64 @@ def test_repeated_rows_are_added_with_a_warning(town):
 
 def test_a_study_with_no_source_of_trips_has_no_demand(town):
     assert read(town, {"demand.existing": None}).demand == {}
+
+
+def set_attribute(town, dataset, **attributes):
+    with openmatrix.open_file(town / "od.omx", "a") as file:
+        file[dataset].attrs.update(attributes)
+
+
+@pytest.mark.parametrize(("kind", "blank"), [("float64", -1), ("int32", [99999]), ("float32", 1e20)])
+def test_cells_that_hold_the_na_value_are_blank(town, kind, blank):
+    cells = np.array([[0, 100], [np.ravel(blank)[0], 0]], kind)
+    settings = write_omx(town, {"all": cells}, {"taz": [6, 46]})
+    set_attribute(town, "all", NA=blank)
+    assert read(town, settings).demand["any"].sum() == 100
+
+
+@pytest.mark.parametrize("destinations", [SHUFFLED[::-1], [93, 46]])
+def test_rows_and_columns_may_each_have_their_lookup(town, destinations):
+    settings = write_omx(town, {"all": trips(SHUFFLED, destinations)}, {"from": SHUFFLED, "to": destinations})
+    set_attribute(town, "/lookup/from", DIM=0)
+    set_attribute(town, "/lookup/to", DIM=1)
+    expected = trips(TOWN_ZONES) * np.isin(TOWN_ZONES, destinations)
+    np.testing.assert_array_equal(read(town, settings).demand["any"], expected)
+
+
+def test_lookups_that_only_describe_zones_are_no_ids(town):
+    settings = write_omx(town, {"all": trips(TOWN_ZONES)}, {"district": [1, 1, 2, 2, 3], "county": range(5)})
+    np.testing.assert_array_equal(read(town, settings).demand["any"], trips(TOWN_ZONES))
+    assert "its own whole-number" in faults(town, write_omx(town, {"all": trips(SHUFFLED)}, {"taz": [6] * 5}))[0]
+
+
+def test_cores_are_added_up_and_none_is_passed_over_in_silence(town):
+    cores = {name: np.full((5, 5), value) for name, value in {"sov": 7.0, "hov2": 2.0, "time": 30.0}.items()}
+    settings = write_omx(town, cores, {"taz": SHUFFLED}) | {"demand.cores.any": ["sov", "HOV2"]}
+    assert (read(town, settings).demand["any"] == 9).all()
+    assert "core time of od.omx is not in the demand" in warnings_of(town, settings)[0]
+    assert not warnings_of(town, settings | {"demand.cores.unused": "time"})
+
+
+def test_matrices_and_tables_are_added_up_or_given_a_mode_each(town, clean):
+    write_omx(town, {"all": trips(SHUFFLED)}, {"taz": SHUFFLED})
+    both = {"demand.existing": ["od.omx", "demand.csv"]}
+    np.testing.assert_array_equal(read(town, both).demand["any"], trips(TOWN_ZONES) + clean.demand["any"])
+    for name in ("od", "od.omx/all"):
+        demand = read(town, both | {"demand.cores.car": name}).demand
+        np.testing.assert_array_equal(demand["car"], trips(TOWN_ZONES) + clean.demand["car"])
+        np.testing.assert_array_equal(demand["any"], clean.demand["any"])
+    assert "twice" in faults(town, {"demand.existing": ["od.omx", "od.omx"]})[0]
+
+
+def test_aequilibraes_own_csv_export_is_read(town):
+    from aequilibrae.matrix import AequilibraeMatrix
+
+    matrix = AequilibraeMatrix()
+    matrix.create_empty(zones=5, matrix_names=["am", "pm"])
+    matrix.index[:], matrix.matrix["am"][:], matrix.matrix["pm"][:] = SHUFFLED, np.eye(5), trips(SHUFFLED)
+    matrix.export(town / "demand.csv")
+    assert "2 cores" in faults(town)[0]
+    demand = read(town, {"demand.cores": {"any": "pm", "car": "am"}}).demand
+    np.testing.assert_array_equal([demand["any"], demand["car"]], [trips(TOWN_ZONES), np.eye(5)])
+    (town / "demand.csv").write_text("row,column,trips\n50,93,215.0\n50,46,329.0\n6,93,\n")
+    assert read(town).demand["any"].sum() == 544

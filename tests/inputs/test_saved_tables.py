@@ -97,9 +97,9 @@ def test_an_ambiguous_number_is_refused_with_its_row_and_cause(town):
 
 
 def test_an_ambiguous_number_in_a_field_that_a_setting_names_is_refused(town):
-    (town / "zones.csv").write_text("zone_id;jobs\n6;12\n46;1.250\n")
+    (town / "zones.csv").write_text("zone_id;shops\n6;12\n46;1.250\n")
     read(town)
-    [fault] = faults(town, {"demand.attraction": "Jobs"})
+    [fault] = faults(town, {"demand.attraction": "Shops"})
     assert "zone 46 (1.250)" in fault and "decimals or thousands" in fault
 
 
@@ -155,3 +155,21 @@ def test_a_windows_path_is_found_whatever_its_slashes_and_case(town, clean):
     (town / "nodes.csv").rename(town / "data" / "Nodes.CSV")
     edit(town / "transfer.toml", '"nodes.csv"', r'"data\nodes.csv"')
     assert_same(read(town), clean)
+
+
+def test_any_table_may_be_a_named_sheet(town, clean):
+    keys = {"links": "network.links", "nodes": "network.nodes", "sites": "sites.file", "demand": "demand.existing"}
+    with pd.ExcelWriter(town / "model.xlsx") as book:
+        for name in keys:
+            for year, rows in ((2020, 2), (2030, None)):
+                pd.read_csv(town / f"{name}.csv")[:rows].to_excel(book, sheet_name=f"{name} {year}", index=False)
+    assert_same(read(town, {key: f"model.xlsx|{name} 2030" for name, key in keys.items()}), clean)
+
+
+def test_several_tables_of_zones_are_joined_by_id(town, clean):
+    zones = pd.read_csv(town / "zones.csv")
+    zones.drop(columns="attraction").rename(columns={"zone_id": "Code"}).to_csv(town / "a.csv", index=False)
+    pd.DataFrame({"TAZ": zones.zone_id, "Pull": zones.attraction})[::-1].to_csv(town / "b.csv", index=False)
+    settings = {"network.zones": ["a.csv", "b.csv"], "columns.zones": {"zone_id": "code", "attraction": "pull"}}
+    assert_same(read(town, settings), clean)
+    assert "has no column `pul`" in faults(town, settings | {"columns.zones.attraction": "pul"})[0]

@@ -6,16 +6,20 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.columns import as_text, number_remedy
+from aeq_transfer.inputs.ids import check_ids, is_rounded
 from aeq_transfer.inputs.numbers import is_ambiguous, with_numbers
 from aeq_transfer.inputs.sheets import HEADER_SEARCH_ROWS, Sheet, is_total
 
 
 def zone_ids(labels: Iterable[Any]) -> pd.Index | None:
     """Whole numbers from labels of any type, or None if one is something else."""
+    if isinstance(labels, np.ndarray) and labels.dtype.kind in "iu" and labels.max(initial=0) < 2**63:
+        return pd.Index(labels.astype(np.int64))
     ids = [_zone_id(label) for label in labels]
     return None if None in ids else pd.Index(ids, dtype="int64")
 
@@ -26,6 +30,9 @@ def square_cells(sheet: Sheet) -> pd.DataFrame | None:
     rows = {number: row[margin:] for number, row in sheet.rows.items()}
     first = next((number for number, row in islice(rows.items(), HEADER_SEARCH_ROWS) if _is_header(row)), None)
     if first is None:
+        top, *side = [row[0] if number else row[1:] for number, row in enumerate(rows.values())] or [[]]
+        if len(top) > 1 and set(top) == set(side):
+            check_ids(pd.Series(top, dtype=object), f"the top and side of {sheet.name}")
         return None
     header = _trimmed(rows[first])
     body = {number: row for number, row in rows.items() if number > first and not is_total(row[0])}
@@ -52,6 +59,7 @@ def square_numbers(cells: pd.DataFrame, name: str, delimiter: str = "") -> pd.Da
     """Trips labelled by whole-number ids. A blank cell is no trips, as in a pivot table."""
     origins, destinations = zone_ids(cells.index), zone_ids(cells.columns)
     if origins is None or destinations is None:
+        check_ids(pd.Series([*cells.index, *cells.columns], dtype=object), f"the top and side of {name}")
         wrong = [f"`{label}`" for label in [*cells.index, *cells.columns] if _zone_id(label) is None]
         raise InputError(f"{name}: {listed(wrong)} is not a zone id. Correct it, or delete its row or column.")
     trips = with_numbers(pd.DataFrame({"trips": cells.to_numpy().ravel()}), delimiter=delimiter).trips
@@ -68,13 +76,15 @@ def _zone_id(label: Any) -> int | None:
     # 1.000 may be zone 1 or zone 1000.
     if len(text) > 18 or is_ambiguous(text) or not re.fullmatch(r"-?[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]{1,2})?", text):
         return None
+    if is_rounded(text):
+        return None
     number = Decimal(text.replace(",", "."))
     return int(number) if number == int(number) and abs(number) < 2**63 else None
 
 
 def _is_header(row: list[Any]) -> bool:
     labels = [cell for cell in _trimmed(row)[1:] if not is_total(cell)]
-    found = sum(_zone_id(label) is not None for label in labels)
+    found = sum(_zone_id(label) is not None or is_rounded(label) for label in labels)
     return 2 * found > len(labels) and (found > 1 or row[0] == "")
 
 

@@ -1,0 +1,1 @@
+"""Links and nodes, from whichever program, in our letters and units."""
