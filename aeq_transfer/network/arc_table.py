@@ -13,8 +13,13 @@ _VALUES = ("time", "penalty", "distance", *_DELAY)
 
 
 def arc_table(layer: str, tail: Ints, head: Ints, **columns: ArrayLike) -> pd.DataFrame:
-    """Arcs between places, with the fields of `Arcs` and `Delay`. By default they are free and stand for no link."""
-    defaults = dict.fromkeys(_VALUES, 0.0) | {"link": -1, "forward": True}
+    """Arcs between places, with the fields of `Arcs` and `Delay`. By default they are free and stand for no link.
+
+    An arc covers its link from the share `start` to the share `end`, counted from a. Points may join it if it has
+    `access`. `direction` is the link's own, and a `connector` is an arc that the model added for a zone.
+    """
+    defaults = dict.fromkeys(_VALUES, 0.0) | {"link": -1, "forward": True, "start": 0.0, "end": 1.0}
+    defaults |= {"access": False, "direction": 0, "connector": False}
     return pd.DataFrame({"layer": LAYERS.index(layer), "tail": tail, "head": head} | defaults | columns)
 
 
@@ -32,4 +37,4 @@ def freeze(table: pd.DataFrame, function: str) -> Arcs:
     time, penalty, distance, layer, link, forward = (
         table[column].to_numpy(copy=True) for column in ("time", "penalty", "distance", "layer", "link", "forward")
     )
-    return Arcs(time, penalty, distance, layer, link, forward, delay)
+    return Arcs(time, penalty, distance, layer, link, forward, (table["end"] - table["start"]).to_numpy(), delay)

@@ -4,8 +4,9 @@ import numpy as np
 
 from aeq_transfer.arrays import Ints
 from aeq_transfer.errors import listed
-from aeq_transfer.network.arc_table import arc_table
-from aeq_transfer.network.link_costs import METRES_A_MINUTE, penalties
+from aeq_transfer.network.joins import find_joins, gap_of
+from aeq_transfer.network.link_costs import METRES_A_MINUTE, gap_arcs
+from aeq_transfer.network.splitting import split
 from aeq_transfer.network.streets import Streets
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import Settings
@@ -15,27 +16,30 @@ _FAR = 2000
 
 
 def connect_zones(streets: Streets, zone_ids: Ints, settings: Settings, notes: Notes) -> Streets:
-    """Join each stranded zone to the nearest node of the main network, in the directions that it lacks."""
-    zones = streets.places.zones
-    node, metres = streets.snap(streets.places.xy[zones])
-    no_exit, no_entry = (stranded & (node >= 0) for stranded in streets.stranded())
-    joined = no_exit | no_entry
-    if not joined.any() or np.isnan(streets.speed):
+    """Join each stranded zone to the nearest point of the main streets, in the directions that it lacks."""
+    zones, (no_exit, no_entry), speed = streets.places.zones, streets.stranded(), streets.speed
+    if not (no_exit | no_entry).any() or np.isnan(speed):
         return streets
-    distance = np.append(metres[no_exit], metres[no_entry])
-    time = distance / streets.speed
-    tail, head = np.append(zones[no_exit], node[no_entry]), np.append(node[no_exit], zones[no_entry])
-    penalty = penalties(streets.layer, time, distance, 0.0, settings)
+    xy = np.where((no_exit | no_entry)[:, None], streets.places.xy[zones], np.nan)
+    joins = find_joins(streets, xy, streets.main[streets.table[["tail", "head"]].to_numpy()].all(axis=1))
+    if joins.empty:
+        return streets
+    streets, joins = split(streets, joins)
+    zone, node, gap = (joins[column].to_numpy() for column in ("point", "place", "metres"))
+    leaves, enters, metres = no_exit[zone], no_entry[zone], gap_of(joins, len(zones))
+    tail, head = np.append(zones[zone[leaves]], node[enters]), np.append(node[leaves], zones[zone[enters]])
+    arcs = gap_arcs(streets.layer, tail, head, np.append(gap[leaves], gap[enters]), speed, settings)
+    joined = np.isfinite(metres)
     notes.assume(
         f"Stranded zones {listed(zone_ids[joined])} join the {streets.layer} layer by straight connectors of up to "
-        f"{distance.max():,.0f} m, at {streets.speed / METRES_A_MINUTE:.0f} km/h (`network.connectors`)."
+        f"{gap.max():,.0f} m, at {speed / METRES_A_MINUTE:.0f} km/h (`network.connectors`)."
     )
     if (far := joined & (metres > _FAR)).any():
         notes.warn(
             f"Connectors are rough guesses for zones more than {_FAR / 1000:g} km from the streets "
             f"({listed(zone_ids[far])}). Extend the network if their trips matter."
         )
-    return streets.with_arcs(arc_table(streets.layer, tail, head, time=time, distance=distance, penalty=penalty))
+    return streets.with_arcs(arcs.assign(connector=True))
 
 
 def warn_of_stranded(streets: Streets, layer: str, zone_ids: Ints, notes: Notes) -> None:

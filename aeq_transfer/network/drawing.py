@@ -5,10 +5,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from aeq_transfer.arrays import Floats, Ints
+from aeq_transfer.arrays import Floats
 from aeq_transfer.network.legs import LAYERS
 from aeq_transfer.network.places import Projection
-from aeq_transfer.network.sites import SitePoints
 from aeq_transfer.network.streets import Streets
 
 
@@ -21,17 +20,20 @@ def straight_lines(projection: Projection, *corners: Floats) -> np.ndarray:
     return lines
 
 
-def arc_lines(streets: dict[str, Streets], links: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """One line for each arc, drawn in its direction of travel. Minutes are free-flow, and capacities are persons."""
-    places = next(iter(streets.values())).places
-    arcs = pd.concat([layer.table[layer.table["layer"] == LAYERS.index(name)] for name, layer in streets.items()])
-    row, forward = arcs["link"].to_numpy(), arcs["forward"].to_numpy()
+def arc_lines(streets: Streets, layer: str, links: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """A line for each arc of a link or a connector, in its direction of travel, with free-flow minutes and persons."""
+    arcs, places = streets.table, streets.places
+    arcs = arcs[(arcs["layer"] == LAYERS.index(layer)) & ((arcs["link"] >= 0) | arcs["connector"])]
+    row, forward, start, end = (arcs[column].to_numpy() for column in ("link", "forward", "start", "end"))
     geometry = np.asarray(links.geometry, dtype=object)[row]
     geometry[~forward] = shapely.reverse(geometry[~forward])
     straight = (row < 0) | shapely.is_missing(geometry)
     geometry[straight] = straight_lines(
-        places.projection, *(places.xy[arcs[end][straight]] for end in ("tail", "head"))
+        places.projection, *(places.xy[arcs[side][straight]] for side in ("tail", "head"))
     )
+    for arc in np.flatnonzero((end - start < 1) & ~straight):
+        corners = places.projection.degrees(places.shapes.corners(row[arc], start[arc], end[arc]))
+        geometry[arc] = shapely.linestrings(corners if forward[arc] else corners[::-1])
     columns = {
         "layer": np.array(LAYERS)[arcs["layer"]],
         "link_id": pd.arrays.IntegerArray(links["link_id"].to_numpy(dtype="int64")[row], mask=row < 0),
@@ -42,10 +44,11 @@ def arc_lines(streets: dict[str, Streets], links: gpd.GeoDataFrame) -> gpd.GeoDa
     return gpd.GeoDataFrame(columns, geometry=geometry, crs=4326)
 
 
-def transfer_lines(sites: gpd.GeoDataFrame, points: SitePoints, arrival: Ints, departure: Ints) -> gpd.GeoDataFrame:
+def transfer_lines(
+    sites: gpd.GeoDataFrame, projection: Projection, arrival: Floats, xy: Floats, departure: Floats
+) -> gpd.GeoDataFrame:
     """For each site that can be used, a line from where people arrive, through the site, to where they walk on."""
-    usable = (arrival >= 0) & (departure >= 0)
-    xy = points.places.xy
-    geometry = straight_lines(points.places.projection, xy[arrival[usable]], points.xy[usable], xy[departure[usable]])
+    usable = np.isfinite(arrival + departure).all(axis=1)
+    geometry = straight_lines(projection, arrival[usable], xy[usable], departure[usable])
     columns = sites.loc[usable, ["site_id", "kind", "time", "fee"]].reset_index(drop=True)
     return gpd.GeoDataFrame(columns, geometry=geometry, crs=4326)

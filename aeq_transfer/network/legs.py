@@ -31,6 +31,8 @@ class Arcs:
     """Row of the links table, or -1 for an arc that the model added."""
     forward: Bools
     """Whether the arc runs from the link's a to its b."""
+    share: Floats
+    """How much of the link's length it covers: less than 1 where a site or a stop splits the link."""
     delay: Delay
     delay_is_time: bool = True
     """False where the delay is discomfort, which travel time does not count."""

@@ -1,8 +1,10 @@
 """Free-flow times of links, and what is felt or paid on top of them."""
 
 import numpy as np
+import pandas as pd
 
-from aeq_transfer.arrays import Bools, Floats
+from aeq_transfer.arrays import Bools, Floats, Ints
+from aeq_transfer.network.arc_table import arc_table
 from aeq_transfer.network.link_values import Directions
 from aeq_transfer.settings import Settings
 
@@ -73,6 +75,18 @@ def penalties(layer: str, time: Floats, distance: Floats, tolls: Floats | float,
         money = tolls + costs.car_per_km * distance / 1000
         return money / settings.choice.occupancy * 60 / costs.value_of_time
     return np.zeros(len(time))
+
+
+def gap_speed(layer: str, typical: float, settings: Settings) -> float:
+    """Metres a minute off the links: the study's pace on foot or by bike, or else the layer's `typical` speed."""
+    pace = getattr(settings.network, f"{layer}_speed", None)
+    return pace * METRES_A_MINUTE if pace else typical
+
+
+def gap_arcs(layer: str, tail: Ints, head: Ints, metres: Floats, speed: float, settings: Settings) -> pd.DataFrame:
+    """Straight arcs that stand for no link."""
+    time = np.nan_to_num(metres / speed)
+    return arc_table(layer, tail, head, time=time, distance=metres, penalty=penalties(layer, time, metres, 0, settings))
 
 
 def link_tolls(ways: Directions, settings: Settings) -> Floats:

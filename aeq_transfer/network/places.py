@@ -1,6 +1,6 @@
 """The physical nodes that all layers share, in metres and in an order that owes nothing to their ids."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from aeq_transfer.arrays import Bools, Floats, Ints
+from aeq_transfer.network.link_shapes import LinkShapes
 from aeq_transfer.schema.inputs import Inputs
 
 
@@ -45,7 +46,7 @@ def _degrees(geometry: gpd.GeoSeries) -> Floats:
 
 @dataclass(frozen=True)
 class Places:
-    """The network's nodes, and a centroid for each zone that has none."""
+    """The network's nodes, and a centroid for each zone that has none. A layer may add its own after those."""
 
     projection: Projection
     xy: Floats
@@ -56,9 +57,13 @@ class Places:
     """[zones] The place of each zone."""
     by_node: pd.Series
     """The place of each `node_id`."""
+    shapes: LinkShapes
 
     def __len__(self) -> int:
         return len(self.xy)
+
+    def with_points(self, xy: Floats) -> "Places":
+        return replace(self, xy=np.vstack([self.xy, xy]), blocked=np.pad(self.blocked, (0, len(xy))))
 
     def of_nodes(self, node_ids: ArrayLike) -> Ints:
         """The place of each id, or -1 for an unknown one."""
@@ -92,7 +97,16 @@ def find_places(inputs: Inputs, through_centroids: bool) -> Places:
     order = np.lexsort((*surroundings, centroid, *xy.T, _along_curve(xy)))
     place = np.argsort(order)
     by_node = pd.Series(place[: len(nodes)], index=nodes["node_id"].to_numpy())
-    return Places(projection, xy[order], centroid[order] & (not through_centroids), place[zone_rows], by_node)
+    shapes = _shapes(inputs.links, projection, *(xy[order][by_node[inputs.links[end]]] for end in ("a_node", "b_node")))
+    return Places(projection, xy[order], centroid[order] & (not through_centroids), place[zone_rows], by_node, shapes)
+
+
+def _shapes(links: gpd.GeoDataFrame, projection: Projection, a_xy: Floats, b_xy: Floats) -> LinkShapes:
+    lines = np.array(links.geometry, dtype=object)
+    in_parts = shapely.get_num_geometries(lines) > 1
+    lines[in_parts] = shapely.line_merge(lines[in_parts])
+    degrees, link = shapely.get_coordinates(lines, return_index=True)
+    return LinkShapes.of(np.column_stack(projection.proj(*degrees.T)), link, a_xy, b_xy)
 
 
 def _along_curve(xy: Floats) -> Ints:

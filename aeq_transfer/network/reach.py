@@ -4,10 +4,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from aeq_transfer.arrays import Bools, Ints
+from aeq_transfer.arrays import Bools, Floats, Ints
 
 _FEWEST_STREET_NODES = 8
-_MAIN_SHARE = 0.25
 
 
 def _adjacency(nodes: int, tail: Ints, head: Ints) -> csr_array:
@@ -23,11 +22,11 @@ def reached(nodes: int, tail: Ints, head: Ints, starts: Ints) -> Bools:
     return found[:nodes]
 
 
-def main_network(tail: Ints, head: Ints, passable: Bools) -> tuple[Bools, bool]:
-    """[places] The large connected pieces of a layer, and whether one can get from anywhere to anywhere within each.
+def piece_sizes(tail: Ints, head: Ints, metres: Floats, passable: Bools) -> tuple[Floats, bool]:
+    """[places] The metres of arcs in each one's connected piece, and whether one can get anywhere within a piece.
 
     Real streets allow that. A schematic network, drawn only in the direction of travel, does not, and its pieces are
-    then taken regardless of direction.
+    then taken regardless of direction. A place that is on no arc, or is not `passable`, has a size of 0.
     """
     used = np.zeros_like(passable)
     used[tail] = used[head] = True
@@ -36,7 +35,10 @@ def main_network(tail: Ints, head: Ints, passable: Bools) -> tuple[Bools, bool]:
     graph = _adjacency(len(passable), tail[inner], head[inner])
     for connection in ("strong", "weak"):
         piece = connected_components(graph, connection=connection)[1]
-        size = np.bincount(piece, weights=used)[piece]
-        if size.max(initial=0) >= _FEWEST_STREET_NODES:
+        nodes = np.bincount(piece, weights=used)
+        if nodes.max(initial=0) >= _FEWEST_STREET_NODES:
             break
-    return used & (size >= _MAIN_SHARE * size.max(initial=0)), connection == "strong"
+    inner &= piece[tail] == piece[head]
+    # The nodes decide where links have no length.
+    size = np.bincount(piece[tail[inner]], metres[inner], len(nodes)) + 1e-6 * nodes
+    return used * size[piece], connection == "strong"

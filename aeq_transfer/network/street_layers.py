@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from aeq_transfer.network.access import gives_access
 from aeq_transfer.network.arc_table import arc_table, in_order
 from aeq_transfer.network.connectors import connect_zones
 from aeq_transfer.network.link_costs import free_flow_times, link_tolls, penalties
@@ -21,6 +22,8 @@ def link_arcs(layer: str, links: pd.DataFrame, places: Places, settings: Setting
     tail, head = np.where(ways.forward, a_place, b_place), np.where(ways.forward, b_place, a_place)
     time, distance = free_flow_times(ways), np.nan_to_num(ways.column("distance").astype(float))
     columns = {"time": time, "distance": distance, "link": ways.row, "forward": ways.forward}
+    columns["direction"] = ways.column("direction").astype(int)
+    columns["access"] = gives_access(links, settings.network)[ways.row]
     columns["penalty"] = penalties(layer, time, distance, link_tolls(ways, settings), settings)
     if layer in ("car", "transit") and len(ways):
         columns |= delay_columns(ways, time, settings.choice.occupancy)

@@ -8,9 +8,13 @@ import pandas as pd
 
 from aeq_transfer.arrays import Bools, Floats, Ints
 from aeq_transfer.network.arc_table import freeze, in_order
-from aeq_transfer.network.legs import Arcs, Graph
+from aeq_transfer.network.legs import LAYERS, Arcs, Graph
 from aeq_transfer.network.places import Places
-from aeq_transfer.network.reach import main_network, reached
+from aeq_transfer.network.reach import piece_sizes, reached
+
+_MAIN_SHARE = 0.25
+_DISTRICT = 2000
+"""Metres of arcs from which a separate piece of the network is a district, and no slip in the drawing."""
 
 
 @dataclass(frozen=True)
@@ -63,24 +67,45 @@ class Streets:
         return self.entry[self.places.zones]
 
     @cached_property
-    def _main(self) -> tuple[Bools, bool]:
-        return main_network(self.tail, self.place[self.head], ~self.places.blocked)
+    def own(self) -> Bools:
+        """[arcs] Those of this layer, as against the transit links that may be laid over walking."""
+        return self.table["layer"].to_numpy() == LAYERS.index(self.layer)
 
-    @property
+    @cached_property
+    def _pieces(self) -> tuple[Floats, bool]:
+        return piece_sizes(self.tail, self.place[self.head], self.table["distance"].to_numpy(), ~self.places.blocked)
+
+    @cached_property
     def main(self) -> Bools:
         """[places] The main network, without its islands, one-way dead ends and blocked centroids."""
-        return self._main[0]
+        size = self._pieces[0]
+        return (size > 0) & (size >= _MAIN_SHARE * size.max(initial=0))
+
+    @cached_property
+    def useful(self) -> Bools:
+        """[places] The main network, and any separate district that has a zone, such as the far bank of a river."""
+        zones = self.places.zones
+        return self.main | (self._pieces[0] >= _DISTRICT) & (self.reached_from(zones) | self.leading_to(zones))
 
     @property
     def schematic(self) -> bool:
         """Whether the layer is a diagram of one-way movements and not a web of streets."""
-        return not self._main[1]
+        return not self._pieces[1]
 
     @cached_property
     def speed(self) -> float:
-        """Metres a minute on a typical arc, for the arcs that the model adds; NaN if there is none to go by."""
-        moving = self.table[(self.table["time"] > 0) & (self.table["distance"] > 0)]
-        return float((moving["distance"] / moving["time"]).median())
+        """Metres a minute on the median metre of street, for the arcs that the model adds; NaN if nothing tells."""
+        moving = self.table[self.own & (self.table["time"] > 0) & (self.table["distance"] > 0)]
+        moving = moving[moving["access"]] if moving["access"].any() else moving
+        if moving.empty:
+            return np.nan
+        metres = moving["distance"].to_numpy()
+        return float(np.quantile(metres / moving["time"].to_numpy(), 0.5, weights=metres, method="inverted_cdf"))
+
+    def between(self, chosen: Bools) -> Bools:
+        """[arcs] Those between `chosen` places, or between one and a blocked centroid."""
+        ends = self.table[["tail", "head"]].to_numpy()
+        return (chosen | self.places.blocked)[ends].all(axis=1) & chosen[ends].any(axis=1)
 
     def snap(self, xy: Floats) -> tuple[Ints, Floats]:
         """The nearest node of the main network to each of `xy`, and the metres to it; -1 and infinity if none."""

@@ -4,18 +4,22 @@ from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
-from aeq_transfer.arrays import Floats, Ints
+from aeq_transfer.arrays import Bools, Floats
+from aeq_transfer.errors import listed
 from aeq_transfer.network.connectors import warn_of_isolated, warn_of_stranded
 from aeq_transfer.network.drawing import arc_lines, transfer_lines
+from aeq_transfer.network.join_lines import Joined, join_lines
+from aeq_transfer.network.joins import gap_of
 from aeq_transfer.network.legs import Arcs, Graph, Leg
 from aeq_transfer.network.link_transit import LinkTransit
 from aeq_transfer.network.link_values import check_link_types
 from aeq_transfer.network.offer import layers_of, modes_on_offer
 from aeq_transfer.network.paths import PathRouter
-from aeq_transfer.network.places import find_places
+from aeq_transfer.network.places import Places, find_places
 from aeq_transfer.network.routes_all import AllRouter
-from aeq_transfer.network.sites import SitePoints, access_graph, access_places
+from aeq_transfer.network.sites import SitePoints, access_graph, arrivals, departures, warn_of_far
 from aeq_transfer.network.street_layers import build_streets, link_arcs
 from aeq_transfer.network.streets import Streets
 from aeq_transfer.network.timetable import TimetableLeg, timetable_leg
@@ -30,29 +34,52 @@ class Supernetwork:
     legs: dict[str, Leg]
     """By layer, for those that the modes need."""
     modes: tuple[Mode, ...]
-    snap_distance: Floats
-    """[sites] Metres from each site to the farther of the nodes at which its travellers arrive and leave."""
     inputs: Inputs
     streets: dict[str, Streets]
     """By layer. With transit from links, `transit` holds those and the walk arcs."""
     points: SitePoints
-    arrival: Ints
-    """[sites] The place at which each site is reached, or -1."""
-    departure: Ints
-    """[sites] The place at which its transit leg starts, or -1."""
+    joined: list[Joined]
+    """How sites join each layer, and then stops."""
+
+    @property
+    def places(self) -> Places:
+        return next(iter(self.streets.values())).places
+
+    @property
+    def snap_distance(self) -> Floats:
+        """[sites] Metres from each site to the farther of the spots at which its travellers arrive and leave."""
+        ends = [self._nearest_joins(modes)["metres"] for modes in (("car", "bike"), ("walk",))]
+        return np.nan_to_num(ends).max(axis=0)
+
+    def joins(self) -> gpd.GeoDataFrame:
+        return join_lines(self.joined, self.inputs, self.places)
 
     def layers(self) -> dict[str, gpd.GeoDataFrame]:
         """What was modelled, to be drawn: the arcs of links, the connectors that were added and the transfer links."""
-        arcs = arc_lines(self.streets, self.inputs.links)
+        arcs = pd.concat([arc_lines(layer, name, self.inputs.links) for name, layer in self.streets.items()])
         added = arcs["link_id"].isna()
+        arrival, departure = (
+            self._nearest_joins(modes)[["x", "y"]].to_numpy() for modes in (("car", "bike"), ("walk",))
+        )
+        transfers = transfer_lines(self.inputs.sites, self.places.projection, arrival, self.points.xy, departure)
         frames = {
             "arcs": arcs[~added].reset_index(drop=True),
             "connectors": arcs[added].drop(columns=["link_id", "direction", "capacity"]).reset_index(drop=True),
-            "transfer_links": transfer_lines(self.inputs.sites, self.points, self.arrival, self.departure),
+            "transfer_links": transfers,
         }
         if isinstance(transit := self.legs.get("transit"), TimetableLeg):
             frames |= transit.layers()
         return {name: frame for name, frame in frames.items() if len(frame)}
+
+    def _nearest_joins(self, modes: tuple[str, ...]) -> pd.DataFrame:
+        """A row for each site, which is blank if it has no join. A street comes before a stop."""
+        columns = ["x", "y", "metres"]
+        nearest = pd.DataFrame(np.nan, index=range(len(self.points.ids)), columns=columns)
+        for group in self.joined:
+            if group.kind == "site" and group.mode in modes:
+                first = group.joins[group.wanted[group.joins["point"]]].drop_duplicates("point")
+                nearest.loc[first["point"], columns] = first[columns].to_numpy()
+        return nearest
 
 
 def build_supernetwork(inputs: Inputs, settings: Settings, notes: Notes) -> Supernetwork:
@@ -65,28 +92,51 @@ def build_supernetwork(inputs: Inputs, settings: Settings, notes: Notes) -> Supe
 
     points = SitePoints.of(inputs.sites, next(iter(streets.values())).places)
     offered = inputs.sites["kind"].isin(modes).to_numpy()
-    arrival, departure = np.full((2, len(offered)), -1)
-    moved = np.zeros(len(offered))
     legs: dict[str, Leg] = {}
+    joined: list[Joined] = []
+
+    def sites_join(layer: str, wanted: Bools, joins: pd.DataFrame) -> None:
+        joined.append(Joined("site", layer, points.ids, inputs.sites["name"].to_numpy(), points.xy, wanted, joins))
+
     for layer in ("car", "bike"):
         if layer in needed:
             wanted = offered & (inputs.sites["kind"].map(ACCESS_LAYER) == layer).to_numpy()
-            place, metres = access_places(streets[layer], points, wanted, notes)
-            arrival[wanted], moved[wanted] = place[wanted], metres[wanted]
+            streets[layer], place, joins = arrivals(streets[layer], points, wanted, settings, notes)
+            sites_join(layer, wanted, joins)
             legs[layer] = _leg(layer, streets[layer].arcs, access_graph(streets[layer], place), settings)
     if "walk" in needed:
         legs["walk"] = _leg("walk", streets["walk"].arcs, streets["walk"].graph(), settings)
     if "transit" in streets:
-        transit = LinkTransit(streets["transit"])
-        departure, metres = points.attach(offered, transit.served(), "transit", notes)
-        legs["transit"] = _leg("transit", transit.joined.arcs, transit.graph(departure), settings)
-        moved = np.maximum(moved, metres)
+        streets["transit"], place, joins = departures(LinkTransit(streets["transit"]), points, offered, settings, notes)
+        sites_join("walk", offered, joins)
+        legs["transit"] = _leg(
+            "transit", streets["transit"].arcs, LinkTransit(streets["transit"]).graph(place), settings
+        )
     elif "transit" in needed:
         assert inputs.timetable is not None
-        legs["transit"] = timetable_leg(inputs.timetable, streets["walk"], points.xy, settings, notes)
-        departure, metres = streets["walk"].snap(points.xy)
-        moved = np.maximum(moved, np.where(offered & (departure >= 0), metres, 0.0))
-    return Supernetwork(legs, modes, moved, inputs, streets, points, arrival, departure)
+        legs["transit"] = leg = timetable_leg(inputs.timetable, streets["walk"], points.xy, settings, notes)
+        sites_join("walk", offered, leg.joins["site"])
+        warn_of_far(np.where(offered, gap_of(leg.joins["site"], len(offered)), 0), points.ids, "walk", notes)
+        _warn_of_stopless(points.ids[offered & ~leg.sites_served()], settings, notes)
+        stops = leg.layout.service.stops
+        ids, names, every = stops["stop_id"].to_numpy(), stops["name"].to_numpy(), np.ones(len(stops), dtype=bool)
+        joined.append(Joined("stop", "walk", ids, names, leg.layout.service.xy, every, leg.joins["stop"]))
+    if (offered & (points.node < 0)).any():
+        notes.assume(
+            "Sites without a `node_id` join the nearest point of a street that gives access, in a straight line and "
+            "at the usual speed of the streets. The `joins` layer shows where."
+        )
+    return Supernetwork(legs, modes, inputs, streets, points, joined)
+
+
+def _warn_of_stopless(ids: np.ndarray, settings: Settings, notes: Notes) -> None:
+    if len(ids):
+        limit = settings.costs.max_walk
+        within, remedy = (f" within a walk of {limit:g} minutes", ", or raise `costs.max_walk`") if limit else ("", "")
+        notes.warn(
+            f"Nobody can use sites {listed(ids, len(ids))}: they reach no stop with a departure{within}. "
+            f"Check their position, the period and the streets that are open to walking{remedy}."
+        )
 
 
 def _street_layers(inputs: Inputs, needed: set[str], settings: Settings, notes: Notes) -> dict[str, Streets]:

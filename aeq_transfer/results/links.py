@@ -30,19 +30,20 @@ def arc_flows(problem: Problem, equilibrium: Equilibrium) -> dict[str, Floats]:
     }
 
 
-def _on_links(arcs: Arcs, values: Floats, layer: str, forward: bool, out: Floats) -> Floats:
+def _on_links(arcs: Arcs, values: Floats, layer: str, forward: bool, out: Floats, merge: np.ufunc = np.add) -> Floats:
+    """Merge the values of each link's pieces into `out`, which keeps its own for a link that has none."""
     chosen = (arcs.link >= 0) & (arcs.layer == LAYERS.index(layer)) & (arcs.forward == forward)
-    out[arcs.link[chosen]] = values[chosen]
+    out[arcs.link[chosen]] = 0 if merge is np.add else np.nan
+    merge.at(out, arcs.link[chosen], values[chosen])
     return out
 
 
 def _link_flows(problem: Problem, flows: dict[str, Floats]) -> dict[str, Floats]:
-    network, links = problem.network, len(problem.inputs.links)
+    """On a link that people join or leave halfway, the mean over its length, so that flow × distance adds up."""
+    links = len(problem.inputs.links)
     loads = [
-        (network.streets["walk"].arcs, leg.walk_flows(flows[layer]))
-        if isinstance(leg, TimetableLeg)
-        else (leg.arcs, flows[layer] / (problem.model.occupancy if layer == "car" else 1))
-        for layer, leg in network.legs.items()
+        (leg.arcs, flows[layer] * leg.arcs.share / (problem.model.occupancy if layer == "car" else 1))
+        for layer, leg in problem.network.legs.items()
     ]
     return {
         f"{layer}_{side}": np.sum([_on_links(*load, layer, forward, np.zeros(links)) for load in loads], axis=0)
@@ -62,7 +63,7 @@ def links_layer(problem: Problem, flows: dict[str, Floats], no_build: dict[str, 
         load[arcs.delay.index] = arcs.delay.load(flows["car"][arcs.delay.index])
         for side, forward in SIDES.items():
             _on_links(arcs, arcs.times(flows["car"]), "car", forward, roads[f"car_time_{side}"])
-            _on_links(arcs, load, "car", forward, roads[f"load_{side}"])
+            _on_links(arcs, load, "car", forward, roads[f"load_{side}"], np.fmax)
     changes = {
         f"{layer}_change": sum(after[f"{layer}_{side}"] - before[f"{layer}_{side}"] for side in SIDES)
         for layer in ("car", "transit")

@@ -24,6 +24,8 @@ class LinkType(Table):
     """The same for bikes."""
     walk: bool | None = None
     """The same for walking."""
+    access: bool | None = None
+    """Whether sites and stops may join these links. By default, all but motorways, ramps, bridges and the like."""
 
 
 class Network(Table):

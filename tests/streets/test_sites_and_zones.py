@@ -67,13 +67,13 @@ def test_max_walk_is_refused_for_transit_from_links():
         build(town(), network=TIMES, transit=LINKS, costs={"max_walk": 10})
 
 
-def test_a_point_snaps_past_an_island_and_a_centroid_to_a_node_that_cars_reach():
-    island = {"nodes": {90: (1000, 1110), 91: (1000, 1150)}, "links": [link(90, 91, modes="cw", t=1)]}
-    inputs = town([site("a", at=(1000, 1100)), site("b", at=(-490, 0))], **island)
+def test_a_point_joins_past_an_island_and_pays_for_the_gap():
+    island = {"nodes": {90: (1110, 1400), 91: (1150, 1400)}, "links": [link(90, 91, modes="cw", t=1)]}
+    inputs = town([site("a", at=(1100, 1400)), site("b", at=(0, 3490))], **island)
     network, notes = build(inputs, network=TIMES, transit=LINKS)
     assert network.snap_distance == pytest.approx([100, 490], rel=1e-3)
-    assert least(network, "car")[0, 2:].tolist() == [5, 1]
-    assert least(network, "transit")[2:, 1].tolist() == [4 + 3 + 1, 3 + 1]
+    assert least(network, "car")[0, 2:] == pytest.approx([5 + 0.8 + 0.2, 7 + 0.98], rel=1e-4)
+    assert least(network, "transit")[2:, 1] == pytest.approx([1 + 4 + 3 + 1, 0.98 + 6 + 3 + 1], rel=1e-4)
     assert all("Sites b (490 m) are far" in warning for warning in notes.of_kind("warning"))
     assert len(notes.of_kind("warning")) == 2
     assert network.layers()["transfer_links"]["site_id"].tolist() == ["a", "b"]
@@ -101,7 +101,7 @@ def test_a_site_at_a_node_that_nobody_can_drive_to_is_named():
 
 
 def test_distances_are_right_across_the_date_line():
-    inputs = town([site("a", at=(1000, 1100))])
-    for table in (inputs.nodes, inputs.zones, inputs.sites):
+    inputs = town([site("a", at=(1100, 1400))])
+    for table in (inputs.links, inputs.nodes, inputs.zones, inputs.sites):
         table.geometry = table.geometry.transform(lambda xy: np.c_[(xy[:, 0] + 359.99) % 360 - 180, xy[:, 1]])
     assert build(inputs, network=TIMES, transit=LINKS)[0].snap_distance == pytest.approx([100], rel=1e-3)

@@ -124,14 +124,14 @@ def test_outside_the_streets_people_change_only_nearby_or_within_a_station(secon
 
 def test_a_stop_outside_the_streets_is_ridden_through_but_not_walked_to():
     notes = Notes()
-    stops = {"A": (0, 0), "X": (5000, 250), "Z": (10_000, 0)}
+    stops = {"A": (0, 0), "X": (5000, -250), "Z": (10_000, 0)}
     costs = assign(leg_of({"a": line("AXZ", [8, 9])}, stops, notes=notes))[0]
     assert [costs[0, 2], costs[0, 1]] == approx([31, np.inf])
     assert any("1 of 3 stops" in text for text in notes.of_kind("assumption"))
 
 
-def test_a_stop_beside_a_long_link_joins_its_nearest_node():
-    assert cost({"a": line("SZ", 20)}, STOPS | {"S": (240, 70)}) == approx(2 + 2.5 + 10 + 20 + 2)
+def test_a_stop_beside_a_long_link_joins_its_nearest_point():
+    assert cost({"a": line("SZ", 20)}, STOPS | {"S": (240, 70)}) == approx(2 + 2.4 + 0.7 + 10 + 20 + 2)
 
 
 def test_sites_walk_to_the_street_or_straight_to_a_stop_beside_them():

@@ -33,7 +33,7 @@ def _tolls(problem: Problem, equilibrium: Equilibrium) -> float:
     streets = arcs.link >= 0
     rows, forward = arcs.link[streets], arcs.forward[streets]
     ways = Directions("car", problem.inputs.links, settings.network, Notes(), rows, forward, np.zeros_like(forward))
-    return float(vehicles[streets] @ link_tolls(ways, settings))
+    return float((vehicles * arcs.share)[streets] @ link_tolls(ways, settings))
 
 
 def _parking_charges(problem: Problem, equilibrium: Equilibrium) -> float:

@@ -26,11 +26,13 @@ def _hops(layout: Layout) -> gpd.GeoDataFrame:
 
 def _walks(layout: Layout) -> gpd.GeoDataFrame:
     places = layout.walk.places
-    xy = {"stop": layout.service.xy, "street": places.xy, "site": layout.sites}
+    xy = {"stop": layout.service.xy, "street": places.xy[layout.walk.place], "site": layout.sites}
     kinds = []
     for kind, gap in vars(layout.gaps).items():
         start, end = kind.split("_to_")
-        geometry = straight_lines(places.projection, xy[start][gap.start], xy[end][gap.end])
+        ends = xy[end][gap.end] if gap.along is None else gap.along[["x", "y"]].to_numpy()
+        geometry = straight_lines(places.projection, xy[start][gap.start], ends)
         columns = {"kind": kind, "distance": gap.metres, "time": gap.metres / layout.speed}
-        kinds.append(gpd.GeoDataFrame(columns, geometry=geometry, crs=4326))
+        lines = gpd.GeoDataFrame(columns, geometry=geometry, crs=4326)
+        kinds.append(lines if gap.along is None else lines[~gap.along.duplicated(["point", "x", "y"])])
     return pd.concat(kinds, ignore_index=True)

@@ -5,21 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import shapely
 from scipy.spatial import KDTree
 
 from aeq_transfer.arrays import Bools, Floats, Ints
 from aeq_transfer.errors import listed
+from aeq_transfer.network.joins import AT_HAND, TO_STREET, find_entrances, find_joins, gap_of, with_centroids
+from aeq_transfer.network.splitting import split, ways_out
 from aeq_transfer.network.streets import Streets
 from aeq_transfer.network.timetable.service import Service
 from aeq_transfer.notes import Notes
 
-TO_STREET = 200
-"""Metres beyond which a stop lies outside the street network."""
-TO_STOP = 50
+TO_STOP = AT_HAND
 """Metres within which people walk straight to a stop."""
 IN_STATION = 500
-"""The same between the stops of one station."""
+"""The same between the stops of one station, and to the streets from a stop on a motorway or a bridge."""
 
 
 class Gap(NamedTuple):
@@ -28,6 +27,8 @@ class Gap(NamedTuple):
     start: Ints
     end: Ints
     metres: Floats
+    along: pd.DataFrame | None = None
+    """The piece of a link that is walked after each gap, as `arc_table` describes it."""
 
 
 @dataclass(frozen=True)
@@ -41,29 +42,36 @@ class Gaps:
     site_to_stop: Gap
 
 
-def find_gaps(service: Service, walk: Streets, sites: Floats, notes: Notes) -> Gaps:
-    node, metres = walk.snap(service.xy)
-    joined = metres <= TO_STREET
-    joined[~joined] = _beside_a_street(service.xy[~joined], walk)
+def find_gaps(
+    service: Service, walk: Streets, sites: Floats, notes: Notes
+) -> tuple[Streets, Gaps, dict[str, pd.DataFrame]]:
+    """The walk layer split at the stops, the gaps, and the joins of each `stop` and `site`. Sites split nothing."""
+    walk, stop_joins = split(walk, _join_stops(service.xy, walk))
+    stop, place, metres = (stop_joins[column].to_numpy() for column in ("point", "place", "metres"))
+    joined = np.isin(np.arange(len(service.xy)), stop)
     _describe(service, joined, notes)
-    stop = np.flatnonzero(joined)
-    site_node, site_metres = walk.snap(sites)
-    site = np.flatnonzero(site_node >= 0)
-    return Gaps(
-        Gap(stop, node[stop], metres[stop]),
-        Gap(node[stop], stop, metres[stop]),
+    site_joins = find_entrances(walk, sites)
+    ways = ways_out(walk, site_joins)
+    to_street = gap_of(stop_joins[stop_joins["link"] >= 0], len(joined))
+    direct = _from_sites(sites, service.xy, gap_of(site_joins, len(sites)), to_street)
+    gaps = Gaps(
+        Gap(stop, walk.entry[place], metres),
+        Gap(place, stop, metres),
         _between_stops(service),
-        Gap(site, site_node[site], site_metres[site]),
-        _from_sites(sites, service.xy, joined),
+        Gap(ways["point"].to_numpy(), ways["head"].to_numpy(), ways["metres"].to_numpy(), ways),
+        direct,
     )
+    x, y = service.xy[direct.end].T
+    to_stops = {"point": direct.start, "link": -1, "place": -1, "x": x, "y": y, "metres": direct.metres}
+    to_stops["stop"] = service.stops["stop_id"].to_numpy()[direct.end]
+    return walk, gaps, {"stop": stop_joins, "site": pd.concat([site_joins, pd.DataFrame(to_stops)], ignore_index=True)}
 
 
-def _beside_a_street(xy: Floats, walk: Streets) -> Bools:
-    """A stop halfway along a long link is far from every node, yet on the street."""
-    ends = np.column_stack([walk.tail, walk.place[walk.head]])
-    chords = walk.places.xy[ends[walk.main[ends].all(axis=1)]]
-    streets = shapely.STRtree(shapely.linestrings(chords[np.isfinite(chords).all(axis=(1, 2))]))
-    return np.isin(np.arange(len(xy)), streets.query(shapely.points(xy), "dwithin", TO_STREET)[0])
+def _join_stops(xy: Floats, walk: Streets) -> pd.DataFrame:
+    """A stop that stands on a link which gives no access has a way out of its own, which may be longer."""
+    shapes = walk.places.shapes
+    on_link = gap_of(shapes.near(xy, np.ones(len(shapes.metres), dtype=bool), 0.001), len(xy)) <= AT_HAND
+    return with_centroids(find_joins(walk, xy, within=np.where(on_link, IN_STATION, TO_STREET)), walk, xy)
 
 
 def _between_stops(service: Service) -> Gap:
@@ -77,10 +85,11 @@ def _between_stops(service: Service) -> Gap:
     return Gap(start[kept], end[kept], metres[kept])
 
 
-def _from_sites(sites: Floats, stops: Floats, joined: Bools) -> Gap:
-    """A site serves a stop outside the street network just as a street there would."""
+def _from_sites(sites: Floats, stops: Floats, site_gap: Floats, stop_gap: Floats) -> Gap:
+    """People walk straight to a stop that is at hand, or that is nearer than the streets are to either."""
     metres = np.hypot(sites[:, :1] - stops[:, 0], sites[:, 1:] - stops[:, 1])
-    site, stop = np.nonzero(metres <= np.where(joined, TO_STOP, TO_STREET))
+    reach = np.maximum(np.clip(site_gap, TO_STOP, IN_STATION)[:, None], np.minimum(stop_gap, TO_STREET))
+    site, stop = np.nonzero(metres <= reach)
     return Gap(site, stop, metres[site, stop])
 
 
@@ -91,7 +100,7 @@ def _describe(service: Service, joined: Bools, notes: Notes) -> None:
             "timetable is this city's, and open streets to walking with `walk = true` in `network.link_types`."
         )
     notes.assume(
-        f"People walk in a straight line from a stop to the nearest node of the streets, to stops within {TO_STOP} m "
+        f"People walk in a straight line from a stop to the nearest point of a street, to stops within {TO_STOP} m "
         "and to those of the same station."
     )
     if outside := int((~joined).sum()):

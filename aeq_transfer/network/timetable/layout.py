@@ -40,10 +40,12 @@ class Layout:
         streets, hops = self.walk.arcs, len(service.hops)
         fare = 60 * costs.boarding_fare / costs.value_of_time if costs.value_of_time else 0.0
         parts = {"street": _part("walk", len(streets), streets.time, streets.penalty, streets.distance)}
-        parts["street"] = parts["street"].assign(link=streets.link, forward=streets.forward)
+        parts["street"] = parts["street"].assign(link=streets.link, forward=streets.forward, share=streets.share)
         for name, gap in vars(self.gaps).items():
             time = gap.metres / self.speed
             parts[name] = _part("walk", len(time), time, (costs.walk_weight - 1) * time, gap.metres)
+            if gap.along is not None:
+                parts[name] = _followed_by(parts[name], gap.along)
         return parts | {
             "ride": _part("transit", hops, service.column("time"), 0, service.column("distance")),
             "dwell": _part("transit", hops, service.column("dwell"), 0),
@@ -99,7 +101,12 @@ class Layout:
 
 def _part(layer: str, count: int, time: ArrayLike, penalty: ArrayLike, distance: ArrayLike = 0) -> pd.DataFrame:
     numbers = pd.DataFrame({"time": time, "penalty": penalty, "distance": distance}, index=range(count), dtype=float)
-    return numbers.assign(layer=LAYERS.index(layer), link=-1, forward=True)
+    return numbers.assign(layer=LAYERS.index(layer), link=-1, forward=True, share=1.0)
+
+
+def _followed_by(gaps: pd.DataFrame, pieces: pd.DataFrame) -> pd.DataFrame:
+    sums = {name: gaps[name] + pieces[name] for name in ("time", "penalty", "distance")}
+    return gaps.assign(**sums, link=pieces["link"], forward=pieces["forward"], share=pieces["end"] - pieces["start"])
 
 
 def _incidence(edges: int, arcs: list[Ints], width: int) -> sparse.csr_array:

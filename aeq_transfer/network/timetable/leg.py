@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
-from aeq_transfer.arrays import Floats
+from aeq_transfer.arrays import Bools, Floats
 from aeq_transfer.network.legs import Leg
-from aeq_transfer.network.link_costs import METRES_A_MINUTE
+from aeq_transfer.network.link_costs import gap_speed
 from aeq_transfer.network.streets import Streets
 from aeq_transfer.network.timetable.drawing import draw_arcs
 from aeq_transfer.network.timetable.gaps import find_gaps
@@ -28,6 +29,14 @@ class TimetableLeg(Leg):
 
     router: StrategyRouter
     layout: Layout
+    joins: dict[str, pd.DataFrame]
+    """How each `stop` and `site` joins the streets, with the `time` that takes."""
+
+    def sites_served(self) -> Bools:
+        """[sites] Those from which one can walk to a stop at which people may board."""
+        service, walks = self.layout.service, self.router.journeys.access.stops
+        boarding = np.isin(walks.items, service.column("start")[service.column("frequency") > 0])
+        return np.diff(np.append(0, np.cumsum(boarding))[walks.first])[len(self.layout.walk.zone_sources) :] > 0
 
     def walk_flows(self, flow: Floats) -> Floats:
         """People on each arc of the walk layer, on their way to, from or between stops."""
@@ -60,8 +69,8 @@ def timetable_leg(
 ) -> TimetableLeg:
     """From zones, then `site_points` ([sites, 2] metres), to zones. Raises InputError."""
     service = service_of(timetable, walk.places.projection)
-    gaps = find_gaps(service, walk, site_points, notes)
-    speed = settings.network.walk_speed * METRES_A_MINUTE if settings.network.walk_speed else walk.speed
+    walk, gaps, joins = find_gaps(service, walk, site_points, notes)
+    speed = gap_speed("walk", walk.speed, settings)
     if not speed > 0:
         notes.fault("The walk links give no speed for the way from a street to a stop. Set `network.walk_speed`.")
     if settings.costs.boarding_fare and settings.costs.value_of_time is None:
@@ -74,7 +83,8 @@ def timetable_leg(
     _warn_of_unserved(journeys, settings, notes)
     walking = walking_allowed(layout.arcs, journeys.access, journeys.egress, settings.costs.max_walk)
     free_flow = layout.arcs.time + layout.arcs.penalty
-    return TimetableLeg(layout.arcs, StrategyRouter(journeys, len(service.stops), walking, free_flow), layout)
+    joins = {kind: rows.assign(time=rows["metres"] / speed) for kind, rows in joins.items()}
+    return TimetableLeg(layout.arcs, StrategyRouter(journeys, len(service.stops), walking, free_flow), layout, joins)
 
 
 def _warn_of_unserved(journeys: Journeys, settings: Settings, notes: Notes) -> None:
@@ -82,10 +92,8 @@ def _warn_of_unserved(journeys: Journeys, settings: Settings, notes: Notes) -> N
     if (limit := settings.costs.max_walk) is None:
         return
     zones = journeys.shape[1]
-    reach = np.diff(journeys.access.stops.first)
-    for name, stops in (("zones", reach[:zones]), ("sites", reach[zones:])):
-        if count := int((stops == 0).sum()):
-            notes.warn(
-                f"{count:,} of {len(stops):,} {name} have no stop within a walk of {limit:g} minutes, so nobody "
-                "takes transit from them. If people do walk farther, raise `costs.max_walk`."
-            )
+    if count := int((np.diff(journeys.access.stops.first)[:zones] == 0).sum()):
+        notes.warn(
+            f"{count:,} of {zones:,} zones have no stop within a walk of {limit:g} minutes, so nobody "
+            "takes transit from them. If people do walk farther, raise `costs.max_walk`."
+        )

@@ -19,7 +19,7 @@ Contents = dict[str, pd.DataFrame]
 
 
 def stored_layers(run: Run) -> dict[str, gpd.GeoDataFrame]:
-    """Scripts can rely on the four main layers, even empty; `lines` exists only with a timetable."""
+    """Scripts can rely on the main layers, even empty; `lines` exists only with a timetable."""
     return {name: layer for name, layer in run.layers.items() if name != "lines" or len(layer)}
 
 
