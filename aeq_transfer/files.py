@@ -40,7 +40,10 @@ def writing(path: Path) -> Iterator[None]:
 @contextmanager
 def scratch_folder(parent: Path) -> Iterator[Path]:
     """A hidden folder inside `parent`, so that moving a file out of it is one rename on one disk."""
+    made = [folder for folder in (parent, *parent.parents) if not folder.exists()]
     parent.mkdir(parents=True, exist_ok=True)
+    for folder in made:
+        sync_folder(folder.parent)
     for abandoned in parent.glob(f"{_SCRATCH}*"):
         with suppress(OSError):
             if time.time() - abandoned.stat().st_mtime > _ABANDONED_SECONDS:
@@ -74,6 +77,17 @@ def move_into_place(scratch: Path, path: Path) -> None:
     if path.exists():
         shutil.copymode(path, scratch)
     scratch.replace(path)
+    sync_folder(path.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    """A new name reaches the disk with its folder. Windows and some network disks cannot be asked for that."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
 
 
 @contextmanager

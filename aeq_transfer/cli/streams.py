@@ -1,5 +1,6 @@
 """Standard output and error that cannot cost a command its work."""
 
+import errno
 import os
 import sys
 from collections.abc import Iterator
@@ -19,7 +20,10 @@ class _Sturdy:
         try:
             self._stream.write(text)
             self._stream.flush()
-        except BrokenPipeError:
+        except OSError as error:
+            # Windows reports a closed pipe as an invalid argument.
+            if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:
+                raise
             os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
         return len(text)
 

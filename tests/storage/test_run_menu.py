@@ -32,6 +32,14 @@ def test_aequilibraes_own_run_menu_runs_a_design(braess):
     assert braess.matrices.get_matrix("transfer_menu").get_matrix("car").sum() == pytest.approx(summary["trips"]["car"])
 
 
+def test_entries_need_no_active_project_and_no_reload(braess, monkeypatch):
+    entry = braess.run.transfer_evaluate
+    monkeypatch.delattr("aequilibrae.context.get_active_project")
+    monkeypatch.delattr(type(braess.results), "reload")
+    assert entry(name="later")["travel_time"] > 0
+    assert (braess.project_base_path / "matrices" / "transfer_later.omx").is_file()
+
+
 def test_inside_qgis_an_entry_starts_the_engines_python_and_relays_its_message(braess, monkeypatch):
     monkeypatch.setitem(sys.modules, "qgis", types.ModuleType("qgis"))
     monkeypatch.setattr(sys, "executable", "qgis-bin.exe")
