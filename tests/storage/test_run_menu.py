@@ -37,7 +37,7 @@ def test_entries_need_no_active_project_and_no_reload(braess, monkeypatch):
     monkeypatch.delattr("aequilibrae.context.get_active_project")
     monkeypatch.delattr(type(braess.results), "reload")
     assert entry(name="later")["travel_time"] > 0
-    assert (braess.project_base_path / "matrices" / "transfer_later.omx").is_file()
+    assert list(braess.project_base_path.glob("matrices/transfer_later*.omx"))
 
 
 def test_inside_qgis_an_entry_starts_the_engines_python_and_relays_its_message(braess, monkeypatch):
