@@ -3,6 +3,7 @@ import shutil
 import sqlite3
 import tarfile
 from pathlib import Path
+from unittest.mock import patch
 
 import pyogrio  # noqa: F401  (before any test loads SpatiaLite: see aeq_transfer/native.py)
 import pyproj  # noqa: F401
@@ -11,6 +12,7 @@ from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("AEQ_SHOW_PROGRESS", "FALSE")
 os.environ.setdefault("MPLBACKEND", "Agg")
+os.environ["AEQ_TRANSFER_CACHE"] = "off"  # for fixtures that outlive a test
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=25, database=None, suppress_health_check=list(HealthCheck)
@@ -19,6 +21,15 @@ settings.load_profile("seeded")
 
 CASES = Path(__file__).parent / "cases"
 DATA = Path(os.environ.get("AEQ_TRANSFER_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+@pytest.fixture(autouse=True)
+def cache_folder(tmp_path_factory):
+    """Each test starts with an empty cache of its own."""
+    folder = tmp_path_factory.getbasetemp() / "cache"
+    with patch.dict(os.environ, AEQ_TRANSFER_CACHE=str(folder)):
+        yield folder
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 @pytest.fixture

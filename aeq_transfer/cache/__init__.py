@@ -1,0 +1,52 @@
+"""What was built before, kept on disk under the content of all that it depends on. Deleting it is always safe."""
+
+from collections.abc import Callable
+from typing import TypeVar, cast
+
+from aeq_transfer.cache import store
+from aeq_transfer.cache.keys import key_of
+from aeq_transfer.notes import Notes
+
+__all__ = ["fetch", "keep", "kept", "kept_with_notes", "key_of"]
+
+Built = TypeVar("Built")
+
+
+def fetch(name: str, depends_on: object) -> object | None:
+    """What `keep` stored under the same `name` and content, or None."""
+    return None if store.folder() is None else store.load(f"{name}-{key_of(depends_on)}")
+
+
+def keep(name: str, depends_on: object, value: object) -> None:
+    """`value` is made of what `packing` can store."""
+    if store.folder() is not None:
+        store.save(f"{name}-{key_of(depends_on)}", value)
+
+
+def kept(name: str, depends_on: object, build: Callable[[], Built]) -> Built:
+    """`build()`, or its earlier result. `depends_on` must hold everything that could change that result."""
+    if store.folder() is None:
+        return build()
+    entry = f"{name}-{key_of(depends_on)}"
+    if (found := store.load(entry)) is not None:
+        return cast(Built, found)
+    built = build()
+    store.save(entry, built)
+    return built
+
+
+def kept_with_notes(name: str, depends_on: object, build: Callable[[Notes], Built], notes: Notes) -> Built:
+    """The same for a step that has things to say, which it says again each time."""
+
+    def noted() -> tuple[Built, Notes]:
+        own = Notes()
+        try:
+            return build(own), own
+        finally:
+            for note in own.items:
+                notes.add(note.kind, note.text)
+
+    built, said = kept(name, depends_on, noted)
+    for note in said.items:
+        notes.add(note.kind, note.text)
+    return built
