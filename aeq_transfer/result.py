@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from aeq_transfer.analysis.saved import capacities_of_run, reappraise, settings_of, supernetwork_of
+from aeq_transfer.analysis.saved import capacities_of_run, fees_of_run, reappraise, settings_of, supernetwork_of
 from aeq_transfer.analysis.sweeps.text import findings_text
 from aeq_transfer.analysis.text import appraisal_text, stress_text
 from aeq_transfer.design.paradox import Findings
@@ -94,6 +94,11 @@ class Result:
     def capacity(self) -> dict[str, float]:
         """The sizes that differ from today's, as `Study.evaluate` takes them."""
         return capacities_of_run(self._run)
+
+    @property
+    def fees(self) -> dict[str, float]:
+        """The fees that differ from today's, as `Study.evaluate` takes them."""
+        return fees_of_run(self._run)
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from aeq_transfer.analysis.stress import add_stress
 from aeq_transfer.analysis.sweeps.grid import check_sweep, sweep
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.design.evaluator import Evaluator, Outcome, prepare
+from aeq_transfer.design.fees import fees_of
 from aeq_transfer.design.paradox import check_design, find_paradoxes
 from aeq_transfer.design.search.options import Options
 from aeq_transfer.errors import listed, warn
@@ -90,12 +91,16 @@ class Study(StudyFolder):
     def _prepared(self) -> tuple[Evaluator, Outcome]:
         return prepare(self._problem)
 
-    def evaluate(self, capacity: Mapping[str, float] | None = None) -> Result:
-        """The equilibrium with these spaces, by `site_id`, and other sites as they are today. No budget applies."""
+    def evaluate(
+        self, capacity: Mapping[str, float] | None = None, *, fees: Mapping[str, float] | None = None
+    ) -> Result:
+        """The equilibrium with these spaces and fees, by `site_id`, and the rest as today. No budget applies."""
+        fee = fees_of(self._outline.inputs.sites, {} if fees is None else fees, self._settings)
         spaces = capacities_of(self._outline.inputs.sites, {} if capacity is None else capacity)
         began = self._start_clock()
         evaluator, no_build = self._prepared
-        outcome = no_build if (spaces == no_build.equilibrium.capacity).all() else evaluator(spaces)
+        as_today = (spaces == no_build.equilibrium.capacity).all() and (fee == evaluator.model.sites.fee).all()
+        outcome = no_build if as_today else evaluator.with_fees(fee)(spaces)
         return Result(self._run(outcome, self._settings, began, command="evaluate"), self._folder)
 
     def design(
@@ -103,6 +108,8 @@ class Study(StudyFolder):
         *,
         budget: float | None = None,
         objective: str | None = None,
+        capacity: Mapping[str, float] | None = None,
+        fees: Mapping[str, float] | None = None,
         seed: int = 1,
         time_limit: float | None = None,
         exhaustive: bool = False,
@@ -113,12 +120,15 @@ class Study(StudyFolder):
     ) -> Result:
         """The best sites and sizes that the search finds. `budget` and `objective` replace the study's own.
 
+        The sites named in `capacity` and `fees` are held at those, and any building there comes out of the budget.
         Without a `time_limit`, in seconds of searching, a `seed` gives the same design with any number of `workers`
         and on the Dask cluster at `scheduler`. `exhaustive` solves every affordable design. Ctrl-C gives the best so
         far, and a search that was given a `checkpoint` file can then `resume` from it.
         """
         settings = asking(self._settings, budget, objective)
-        options = Options(seed, time_limit, exhaustive, workers, scheduler, checkpoint, resume)
+        options = Options(
+            seed, time_limit, exhaustive, workers, scheduler, checkpoint, resume, capacity or {}, fees or {}
+        )
         with SearchRunner(self._outline, settings, options, [settings.design.objective]) as runner:
             began = self._start_clock()
             outcome, tables = find_design(runner, *self._prepared)
@@ -156,7 +166,7 @@ class Study(StudyFolder):
         Given a result in place of sizes, it adds the tables to that. `sites` are by default the open ones, or all.
         """
         study, result = self._taken_up(capacity)
-        evaluator = study._prepared[0]
+        evaluator = study._prepared[0].with_fees(fees_of(study._outline.inputs.sites, result.fees, study._settings))
         design = evaluator(capacities_of(study._outline.inputs.sites, result.capacity))
         result.tables.update(find_paradoxes(study._problem, evaluator, design, sites).tables)
         return result
@@ -216,7 +226,7 @@ class Study(StudyFolder):
             if design._name and (edited := edited_settings(run, self._folder)):
                 warn([f"Run '{name}' is taken with its own {listed(edited)}, not with what the study file says now."])
         refuse_changed_sites(run, study._outline.model.sites.ids, name)
-        refuse_changed_inputs(run, study.evaluate(design.capacity)._run, name)
+        refuse_changed_inputs(run, study.evaluate(design.capacity, fees=design.fees)._run, name)
         return study, design
 
     def _start_clock(self) -> float:
@@ -236,7 +246,8 @@ class Study(StudyFolder):
     ) -> Result:
         run = self._run(outcome, runner.settings, began, **record)
         runner.describe(run, tables)
-        paradoxes, warnings = check_design(self._problem, self._prepared[0], outcome)
+        evaluator = self._prepared[0].with_fees(outcome.equilibrium.model.sites.fee)
+        paradoxes, warnings = check_design(self._problem, evaluator, outcome)
         run.tables |= {} if paradoxes is None else {"paradox": paradoxes}
         run.notes += [Note("warning", text) for text in warnings]
         return Result(run, self._folder)

@@ -9,8 +9,9 @@ import pandas as pd
 
 from aeq_transfer.analysis.searching import SearchRunner
 from aeq_transfer.design.evaluator import Evaluator, Outcome
+from aeq_transfer.design.search.fitness import Fitness
 from aeq_transfer.design.search.frontier import BudgetFrontier, ObjectiveFrontier, choices_table, frontier_table
-from aeq_transfer.design.search.trial import Fitness
+from aeq_transfer.design.search.loop import Search
 from aeq_transfer.design.space import Space
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.checks import check_budget
@@ -27,10 +28,16 @@ def asking(settings: Settings, budget: float | None, objective: str | None) -> S
     return override(settings, {key: value for key, value in changes.items() if value is not None})
 
 
+def _best_outcome(search: Search) -> Outcome:
+    if search.archive.best is None:
+        raise search.archive.failure()
+    return search.incumbent().outcome
+
+
 def find_design(runner: SearchRunner, evaluator: Evaluator, no_build: Outcome) -> Answer:
     fitness = Fitness.of({runner.settings.design.objective: 1.0}, evaluator, no_build)
     search = runner.search(evaluator, no_build, fitness, lambda *_: (runner.space, fitness), 1)
-    return search.outcome(), {"search": search.archive.history()}
+    return _best_outcome(search), {"search": search.archive.history()}
 
 
 @dataclass(frozen=True)
@@ -76,7 +83,7 @@ class TradeOff:
             else ObjectiveFrontier(runner.space, fitness, self.objectives)
         )
         search = runner.search(evaluator, no_build, fitness, frontier.aim, self.searches)
-        points, outcome = frontier.points(search.archive), search.outcome()
+        points, outcome = frontier.points(search.archive), _best_outcome(search)
         if missed := sorted(set(self.budgets) - {budget for budget, _ in points}):
             runner.notes.warn(
                 f"No feasible design was found within a budget of {listed(f'{b:,.10g}' for b in missed)}."

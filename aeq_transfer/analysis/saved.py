@@ -6,7 +6,7 @@ from typing import Any
 
 import geopandas as gpd
 
-from aeq_transfer.analysis.appraisal.table import appraise
+from aeq_transfer.analysis.appraisal.table import set_appraisal
 from aeq_transfer.analysis.compare import dotted, same_totals
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.locations import main_project
@@ -40,7 +40,7 @@ def reappraise(run: Run, folder: Path | None, overrides: Mapping[str, Any]) -> N
     chosen = override(parse_settings(values, "The run's settings"), overrides)
     costs = own["costs"] | {"value_of_time": own["costs"]["value_of_time"] or chosen.costs.value_of_time}
     run.record["settings"] = own | {"appraisal": chosen.appraisal.model_dump(), "costs": costs}
-    run.tables["appraisal"] = appraise(run)
+    set_appraisal(run)
 
 
 def settings_of(run: Run) -> dict[str, Any]:
@@ -54,6 +54,15 @@ def capacities_of_run(run: Run) -> dict[str, float]:
     sites = run.layers["sites"]
     changed = sites[sites["capacity"] != sites["existing_capacity"]]
     return dict(zip(changed["site_id"], changed["capacity"], strict=True))
+
+
+def fees_of_run(run: Run) -> dict[str, float]:
+    """The fees that differ from today's. A run saved before designs had fees has none."""
+    sites = run.layers["sites"]
+    if "existing_fee" not in sites:
+        return {}
+    changed = sites[(sites["fee"] - sites["existing_fee"]).abs() > 0]
+    return dict(zip(changed["site_id"], changed["fee"], strict=True))
 
 
 def edited_settings(run: Run, folder: Path) -> list[str]:

@@ -5,22 +5,23 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from aeq_transfer import progress
 from aeq_transfer.arrays import cores, one_thread
 from aeq_transfer.design.evaluator import Evaluator, Outcome
 from aeq_transfer.design.search.archive import Archive
+from aeq_transfer.design.search.fitness import Fitness, Trial
 from aeq_transfer.design.search.limits import SearchLimits
 from aeq_transfer.design.search.loop import Search
 from aeq_transfer.design.search.options import Options
-from aeq_transfer.design.search.refusals import refuse_meaningless, useful_sites, warn_of_a_budget_that_buys_nothing
-from aeq_transfer.design.search.trial import Fitness, TrialSolver
-from aeq_transfer.design.space import Space
+from aeq_transfer.design.search.question import count_solutions, space_of
+from aeq_transfer.design.search.trial import TrialSolver
+from aeq_transfer.design.space import Solution, Space
 from aeq_transfer.design.workers.local import LocalPool
 from aeq_transfer.design.workers.pool import Workers
 from aeq_transfer.design.workers.tasks import OutOfTime, Tasks
@@ -34,10 +35,11 @@ from aeq_transfer.settings import Settings
 
 STEP = "Searching"
 CHECKPOINT_SECONDS = 10
-POOL_SECONDS = 8
+POOL_SECONDS = 15
 """A search shorter than this on one core is over before other processes could help."""
-MOST_EXHAUSTIVE = 20_000
-TYPICAL_STEPS = 9
+TYPICAL_STEPS = 3
+RECALLED = 3
+"""The best designs in a checkpoint that are tried even if the search does not come upon them again."""
 
 Aim = tuple[Space, Fitness]
 
@@ -52,17 +54,23 @@ class SearchRunner(ExitStack):
         self, study: Outline, settings: Settings, options: Options, objectives: Sequence[str], question: Any = None
     ) -> None:
         super().__init__()
-        refuse_meaningless(study, settings, objectives)
         self.settings, self.options, self.notes = settings, options, Notes()
-        useful = useful_sites(study, self.notes)
-        warn_of_a_budget_that_buys_nothing(study.inputs.sites, settings.design, useful, self.notes)
-        self.space = Space.of(study.inputs.sites, settings.design, useful)
-        self.designs = _count(self.space) if options.exhaustive else 0
+        self.space = space_of(study, settings, objectives, options.capacity, options.fees, self.notes)
+        self.designs = count_solutions(self.space) if options.exhaustive else 0
         self.path = None if options.checkpoint is None else Path(options.checkpoint)
         arcs = [leg.arcs for leg in study.network.legs.values()]
-        asked = settings.model_dump(exclude={"appraisal"}), self.space, options.exhaustive, objectives, question
+        asked = (
+            settings.model_dump(exclude=set() if "net_benefit" in objectives else {"appraisal"}),
+            self.space,
+            options.exhaustive,
+            objectives,
+            question,
+        )
         self.study = "" if self.path is None else fingerprint([study.model, arcs, asked])
-        self.answers = read_checkpoint(self.path, self.study, options.seed) if self.path and options.resume else {}
+        self.answers, solved = (
+            read_checkpoint(self.path, self.study, options.seed) if self.path and options.resume else ({}, [])
+        )
+        self.earlier = [Trial.read(fields) for fields in solved]
         self.client = None if options.scheduler is None else self.enter_context(_connect(options.scheduler))
         self.stopped, self.written = "", time.monotonic()
 
@@ -77,15 +85,18 @@ class SearchRunner(ExitStack):
     ) -> Search:
         """Make up to `count` searches, which share the time limit. `aims` gives each one's aim, or None."""
         self.limits, self.count = SearchLimits.of(evaluator, self.space), count
+        progress.report(STEP, 0)
         self.archive = Archive(self.space, fitness)
-        with closing(self._workers(TrialSolver(evaluator, no_build.equilibrium.unserved()))) as workers:
+        with closing(
+            self._workers(TrialSolver(evaluator, no_build.equilibrium.unserved(), no_build.equilibrium.capacity))
+        ) as workers:
             self.tasks = Tasks(workers, self.answers, self._on_answer)
             search = Search(evaluator, no_build, self.tasks, self.archive, int(self.options.seed))
             try:
                 self._run(search, aims)
             except KeyboardInterrupt:
                 self.stopped = "was interrupted"
-                if not any(trial.converged for trial in self.archive.trials.values()):
+                if not (search.has_tried and any(trial.converged for trial in self.archive.trials.values())):
                     raise
             finally:
                 if self.stopped:
@@ -107,10 +118,26 @@ class SearchRunner(ExitStack):
                     search.exhaust()
                 else:
                     search.run(
-                        self.limits if self.count == 1 else replace(self.limits, patience=self.limits.patience - 1)
+                        self.limits
+                        if self.count == 1
+                        else replace(self.limits, patience=max(self.limits.patience - 1, 1))
                     )
+                    search.solve(self._recalled())
             except OutOfTime:
                 self.stopped = "reached its time limit"
+
+    def _recalled(self) -> list[Solution]:
+        """A time limit, or another version, sends a search along another path than the checkpoint's."""
+        space, fitness = self.archive.space, self.archive.fitness
+        trials = [
+            trial
+            for trial in self.earlier
+            if len(trial.key) == len(space.today)
+            and space.allows(np.array(trial.key))
+            and set(fitness.weights) <= set(trial.values)
+        ]
+        best = sorted(trials, key=fitness.score, reverse=True)[:RECALLED]
+        return [trial.solution if trial.solution.fees else space.solution(np.array(trial.key)) for trial in best]
 
     def _workers(self, solver: TrialSolver) -> Workers:
         if self.client is not None:
@@ -128,7 +155,9 @@ class SearchRunner(ExitStack):
     def _on_answer(self, share: float) -> None:
         archive, steps = self.archive, self.tasks.step - self.first_step - 1 + share
         done = (
-            (archive.count - self.first_trial) / self.designs if self.designs else -math.expm1(-steps / TYPICAL_STEPS)
+            (archive.count - self.first_trial) / self.designs
+            if self.designs
+            else -math.expm1(-steps / (TYPICAL_STEPS * self.limits.patience))
         )
         spent = (time.monotonic() - self.tasks.began) / (self.options.time_limit or math.inf)
         status = f"{archive.count:,} solved"
@@ -159,16 +188,6 @@ class SearchRunner(ExitStack):
         method = "exhaustive" if self.options.exhaustive else "genetic"
         run.record["seed"] = int(self.options.seed)
         run.record["search"] = {"method": method, "designs": len(self.archive.trials), "finished": not self.stopped}
-
-
-def _count(space: Space) -> int:
-    count = sum(1 for _ in islice(space.designs(), MOST_EXHAUSTIVE + 1))
-    if count > MOST_EXHAUSTIVE:
-        raise InputError(
-            f"The budget allows more than {MOST_EXHAUSTIVE:,} designs, too many to solve one by one. Leave out "
-            "--exhaustive, or give fewer candidates or a larger `step`."
-        )
-    return count
 
 
 def _connect(address: str) -> Any:

@@ -62,6 +62,12 @@ def stress_text(table: pd.DataFrame) -> str:
     gains = table.set_index("scenario")[list(OBJECTIVES)] * [MEASURES[name].scale for name in OBJECTIVES]
     titles = ["New trips", "Hours saved", "Transit share (points)", "Car-km saved", "Benefit (hours)"]
     decimals = [1, 1, 3, 0, 1]
+    if "net_benefit" in table:
+        gains["net_benefit"], titles, decimals = (
+            table["net_benefit"].to_numpy(),
+            [*titles, "Net benefit"],
+            [*decimals, 0],
+        )
     rows = [["Gain over no-build", *titles]]
     for scenario, *values in gains.itertuples():
         rows.append([scenario.capitalize(), *(_number(one, "+", n) for one, n in zip(values, decimals, strict=True))])

@@ -23,6 +23,10 @@ Overrides = Annotated[
 Capacities = Annotated[
     list[str] | None, typer.Option("--capacity", metavar="SITE=SPACES", help="A site's size. Others stay as today.")
 ]
+Fees = Annotated[
+    list[str] | None,
+    typer.Option("--fee", metavar="SITE=MONEY", help="A site's fee for each vehicle, in place of its own."),
+]
 RunName = Annotated[str, typer.Option("--name", metavar="RUN", help="Name to save under; replaces a run of that name.")]
 NoSave = Annotated[bool, typer.Option("--no-save", help="Write nothing to the study.")]
 ExportFile = Annotated[Path | None, typer.Option("--export", metavar="FILE.gpkg", help="Also write the layers here.")]
@@ -40,18 +44,26 @@ def open_study(folder: Path, options: list[str] | None) -> "Study":
 
 
 def capacities(options: list[str] | None) -> dict[str, float]:
-    spaces = {}
+    return _by_site(options, "--capacity", "SITE=SPACES, as in --capacity north=200")
+
+
+def fees(options: list[str] | None) -> dict[str, float]:
+    return _by_site(options, "--fee", "SITE=MONEY, as in --fee north=2.5")
+
+
+def _by_site(options: list[str] | None, flag: str, form: str) -> dict[str, float]:
+    values = {}
     for option in options or []:
-        site, _, size = option.rpartition("=")
-        if site.strip() in spaces:
-            raise InputError(f"--capacity gives site {site.strip()} twice. Keep one.")
+        site, _, value = option.rpartition("=")
+        if site.strip() in values:
+            raise InputError(f"{flag} gives site {site.strip()} twice. Keep one.")
         try:
-            spaces[site.strip()] = float(size)
+            values[site.strip()] = float(value)
         except ValueError:
             site = ""
         if not site:
-            raise InputError(f"--capacity {option}: write SITE=SPACES, as in --capacity north=200.")
-    return spaces
+            raise InputError(f"{flag} {option}: write {form}.")
+    return values
 
 
 def warn(texts: Iterable[str]) -> None:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from aeq_transfer.cli import common
-from aeq_transfer.errors import InputError
+from aeq_transfer.errors import InputError, TransferError
 
 if TYPE_CHECKING:
     from aeq_transfer.result import Result
+    from aeq_transfer.study import Study
 
 
 def _money(text: str) -> float:
@@ -23,6 +24,9 @@ def _money(text: str) -> float:
 
 Budget = Annotated[float | None, typer.Option(metavar="MONEY", parser=_money, help="In place of design.budget.")]
 Objective = Annotated[str | None, typer.Option(metavar="NAME", help="In place of design.objective.")]
+Held = Annotated[
+    list[str] | None, typer.Option("--capacity", metavar="SITE=SPACES", help="Hold a site at this size. 0 closes it.")
+]
 Budgets = Annotated[
     list[float] | None, typer.Option("--budget", metavar="MONEY", parser=_money, help="Repeat for each budget.")
 ]
@@ -48,6 +52,8 @@ def design(
     study: common.StudyFolder,
     budget: Budget = None,
     objective: Objective = None,
+    capacity: Held = None,
+    fee: common.Fees = None,
     seed: Seed = 1,
     time_limit: TimeLimit = None,
     exhaustive: Exhaustive = False,
@@ -68,6 +74,8 @@ def design(
     opened = common.open_study(study, [*(overrides or []), *asked])
     checkpoint = _checkpoint(study, name, no_save, resume)
     result = opened.design(
+        capacity=common.capacities(capacity),
+        fees=common.fees(fee),
         seed=seed,
         time_limit=time_limit,
         exhaustive=exhaustive,
@@ -76,7 +84,7 @@ def design(
         checkpoint=checkpoint,
         resume=resume,
     )
-    common.deliver(result, name, no_save, export, as_json, report=True)
+    common.deliver(result, name, no_save or _keeps_earlier(opened, result, name), export, as_json, report=True)
     _tidy_up(result, checkpoint)
 
 
@@ -121,7 +129,7 @@ def frontier(
             result.summary[table] = json.loads(result.tables[table].to_json(orient="records", double_precision=15))
     else:
         typer.echo(result.text("frontier"))
-    common.deliver(result, name, no_save, export, as_json, report=True)
+    common.deliver(result, name, no_save or _keeps_earlier(opened, result, name), export, as_json, report=True)
     if plot is not None:
         result.plot_frontier(path=plot)
         typer.echo(f"Plot: {plot}", err=as_json)
@@ -143,6 +151,27 @@ def _checkpoint(study: Path, name: str, no_save: bool, resume: bool) -> Path | N
             [f"An unfinished search '{name}' will be replaced. To carry on with it, stop now and add --resume."]
         )
     return path
+
+
+def _keeps_earlier(study: "Study", result: "Result", name: str) -> bool:
+    """A search that was stopped does not replace a better answer to the same question."""
+    from aeq_transfer.analysis.compare import same_totals
+    from aeq_transfer.schema.modes import MINIMISED
+
+    if result.record["search"]["finished"]:
+        return False
+    try:
+        earlier = study.load(name)
+    except TransferError:
+        return False
+    old, new, objective = earlier.summary, result.summary, result.settings["design.objective"]
+    same = earlier.settings == result.settings and earlier.record["command"] == result.record["command"]
+    if not (same and same_totals(old["baseline"], new["baseline"])):
+        return False
+    lead = (old[objective] - new[objective]) * (-1 if objective in MINIMISED else 1)
+    if kept := lead > 0 or (earlier.capacity == result.capacity and earlier.record["search"]["finished"]):
+        common.warn([f"The earlier run '{name}' is kept, since this search has not bettered it. Nothing was saved."])
+    return bool(kept)
 
 
 def _tidy_up(result: "Result", checkpoint: Path | None) -> None:

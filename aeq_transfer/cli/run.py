@@ -26,6 +26,7 @@ def check(study: common.StudyFolder, overrides: common.Overrides = None) -> None
 def evaluate(
     study: common.StudyFolder,
     capacity: common.Capacities = None,
+    fee: common.Fees = None,
     overrides: common.Overrides = None,
     name: common.RunName = "evaluate",
     no_save: common.NoSave = False,
@@ -35,5 +36,5 @@ def evaluate(
     """Solve the equilibrium for today's sites, or for given sizes."""
     common.check_outputs(name, no_save, export)
     spaces = common.capacities(capacity)
-    result = common.open_study(study, overrides).evaluate(spaces)
+    result = common.open_study(study, overrides).evaluate(spaces, fees=common.fees(fee))
     common.deliver(result, name, no_save, export, as_json, report=False)

@@ -9,6 +9,7 @@ from aeq_transfer.arrays import Floats, one_thread
 from aeq_transfer.design.growth import account, margins
 from aeq_transfer.design.growth.limits import Limits
 from aeq_transfer.design.growth.planner import TIGHT, Plan, plan_growth
+from aeq_transfer.design.money import Valuation
 from aeq_transfer.equilibrium.conditions import Start
 from aeq_transfer.equilibrium.loading import Weights
 from aeq_transfer.equilibrium.model import Model
@@ -18,6 +19,7 @@ from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.errors import InfeasibleError
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Problem
+from aeq_transfer.schema.modes import OBJECTIVES
 from aeq_transfer.settings.design import Design
 
 
@@ -36,24 +38,53 @@ class Outcome:
     """None unless growth is planned."""
     infeasible: str = ""
     """Why the design cannot stand. Only no-build is ever returned so: it is then a baseline, and not an answer."""
+    valuation: Valuation | None = None
+    """None unless the study has the values that `net_benefit` needs."""
 
     @property
     def warm(self) -> Warm:
         return Warm(self.equilibrium.start, self.plan)
 
     @one_thread
+    def values(self, cost: float) -> dict[str, float]:
+        """Of every objective that the study can measure, given the cost of building."""
+        values: dict[str, float] = {objective: self.equilibrium.value(objective) for objective in OBJECTIVES}
+        if self.valuation is not None:
+            values["net_benefit"] = self.valuation.net_benefit(self.equilibrium, cost)
+        return values
+
+    def measurable(self, objective: str) -> str:
+        """Only `design` refuses `net_benefit` without its values. Elsewhere the user benefit stands in."""
+        return "user_benefit" if objective == "net_benefit" and self.valuation is None else objective
+
+    def _measure(self, objective: str) -> margins.Measure:
+        solved, valuation = self.equilibrium, self.valuation if objective == "net_benefit" else None
+        weights = solved.weights(objective) if valuation is None else valuation.weights(solved)
+        benefit = (
+            float(objective == "user_benefit")
+            if valuation is None
+            else valuation.periods * valuation.minute_values.mean()
+        )
+        return (
+            margins.Measure(weights) if self.plan is None else margins.with_benefit(solved, self.plan, weights, benefit)
+        )
+
+    @one_thread
     def weights(self, objective: str) -> Weights:
         """What a shift in flows does to the objective, through the growth that it allows as well."""
-        if self.plan is None:
-            return self.equilibrium.weights(objective)
-        return margins.margins(self.equilibrium, self.plan, objective).weights
+        measure = self._measure(objective)
+        return measure.weights if self.plan is None else margins.margins(self.equilibrium, self.plan, measure).weights
 
     @one_thread
     def capacity_gradient(self, objective: str) -> Floats:
         """[N] What one more space at each open site does to the objective."""
         if self.plan is None:
-            return Sensitivity(self.equilibrium).gradient(objective).capacity
-        return margins.capacity_gradient(self.equilibrium, self.plan, objective)
+            gradient = Sensitivity(self.equilibrium).gradient(self._measure(objective).weights).capacity
+        else:
+            gradient = margins.capacity_gradient(self.equilibrium, self.plan, self._measure(objective))
+        if objective == "net_benefit" and self.valuation is not None:
+            return gradient - self.valuation.cost_factor * self.valuation.space_costs
+        return gradient
 
 
 @dataclass(frozen=True)
@@ -67,18 +98,28 @@ class Evaluator:
     """That of no-build."""
     today: Floats | None = None
     """[resources] With planned growth, the flows of no-build with none."""
+    valuation: Valuation | None = None
+
+    def with_fees(self, fee: Floats) -> "Evaluator":
+        return self if (fee == self.model.sites.fee).all() else replace(self, model=self.model.with_sites(fee=fee))
 
     def __call__(self, capacity: Floats, warm: Warm | None = None) -> Outcome:
         warm = warm or self.warm
         if self.today is None:
-            return Outcome(solve(self.model, capacity, warm.start))
+            return Outcome(solve(self.model, capacity, warm.start), valuation=self.valuation)
         base = _without_growth(self.model, capacity, warm.start if warm.plan is None else warm.plan.base)
         near = None if warm.plan is None else (warm.plan, warm.start)
-        return Outcome(*plan_growth(base, Limits.of(base, self.today, self.options), near))
+        return Outcome(*plan_growth(base, Limits.of(base, self.today, self.options), near), valuation=self.valuation)
 
 
 def prepare(problem: Problem) -> tuple[Evaluator, Outcome]:
     """The problem's evaluator, and the outcome of building nothing."""
+    evaluator, no_build = _prepare(problem)
+    valuation = Valuation.of(problem, no_build.equilibrium)
+    return replace(evaluator, valuation=valuation), replace(no_build, valuation=valuation)
+
+
+def _prepare(problem: Problem) -> tuple[Evaluator, Outcome]:
     today, options = problem.no_build, problem.settings.design
     if problem.settings.demand.growth != "planned" or (not today.model.demand.grows and options.rationing == "price"):
         return Evaluator(today.model, options, False, Warm(today.start)), Outcome(today)

@@ -4,9 +4,11 @@ A design is a level [N] for every site. Level 0 is closed, level 1 of an existin
 further level is one `step` larger. Sizes are computed and never listed, so a step of 1 over any range costs nothing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +24,14 @@ Key = tuple[int, ...]
 
 ROUNDING = 1e-9
 MOST_LEVELS = 2**40
+
+
+class Solution(NamedTuple):
+    """A whole design."""
+
+    key: Key
+    fees: tuple[tuple[int, float], ...] = ()
+    """The sites whose fees differ from today's, and those fees."""
 
 
 def key_of(levels: Ints) -> Key:
@@ -42,9 +52,13 @@ class Space:
     unit_cost: Floats
     budget: float
     max_sites: int
+    fee: Floats
+    """Today's."""
+    fees: Floats
+    """[N, options] Those that an open site may charge. The first is the one that it has unless another is chosen."""
 
     @classmethod
-    def of(cls, sites: pd.DataFrame, options: Design, useful: Bools) -> "Space":
+    def of(cls, sites: pd.DataFrame, options: Design, useful: Bools, fees: Floats | None = None) -> "Space":
         """Sites that are not `useful` are built only if they are required, and then at their smallest."""
         drop_off, today = (sites["kind"] == "kiss_ride").to_numpy(), numbers(sites, "existing_capacity")
         step = np.where(drop_off | (numbers(sites, "step") == 0), 1.0, numbers(sites, "step"))
@@ -65,9 +79,24 @@ class Space:
             unit_cost=space_costs(sites),
             budget=np.inf if options.budget is None else options.budget,
             max_sites=len(sites) if options.max_sites is None else options.max_sites,
+            fee=numbers(sites, "fee"),
+            fees=numbers(sites, "fee")[:, None] if fees is None else fees,
         )
         affordable = space.level_for(np.full(len(sites), space.spare(space.kept)))
         return replace(space, highest=np.maximum(lowest, affordable))
+
+    def holding(self, sizes: Mapping[int, float]) -> "Space":
+        """With some sites fixed at any size. One that is made smaller counts as having that size today."""
+        today, first, lowest, highest = (each.copy() for each in (self.today, self.first, self.lowest, self.highest))
+        for site, size in sizes.items():
+            today[site], first[site] = min(today[site], size), size
+            lowest[site] = highest[site] = int(today[site] > 0) + int(size > today[site])
+        return replace(self, today=today, first=first, lowest=lowest, highest=highest)
+
+    def at(self, sites: Ints) -> "Space":
+        """Of some sites only, with arrays in the shape of `sites`."""
+        arrays = ("today", "first", "step", "lowest", "highest", "fixed_cost", "unit_cost", "fee", "fees")
+        return replace(self, **{name: getattr(self, name)[sites] for name in arrays})
 
     @cached_property
     def kept(self) -> Ints:
@@ -83,6 +112,22 @@ class Space:
     def undecided(self) -> Ints:
         """The sites at which there is a choice."""
         return np.flatnonzero(self.highest > self.lowest)
+
+    @cached_property
+    def has_fees(self) -> Bools:
+        """Whether a site has several to choose from."""
+        return np.ptp(self.fees, axis=-1) > 0
+
+    def solution(self, levels: Ints, fee: Floats | None = None) -> Solution:
+        fee = self.fees[:, 0] if fee is None else fee
+        changed = np.flatnonzero((fee != self.fee) & (levels > 0))
+        return Solution(key_of(levels), tuple(zip(changed.tolist(), fee[changed].tolist(), strict=True)))
+
+    def fee_of(self, solution: Solution) -> Floats:
+        fee = self.fee.copy()
+        for site, money in solution.fees:
+            fee[site] = money
+        return fee
 
     def capacity(self, levels: Ints) -> Floats:
         return np.where(levels > self.kept, self.first + (levels - self.kept - 1) * self.step, levels * self.today)
@@ -118,19 +163,31 @@ class Space:
 
     def least(self) -> Ints:
         """The allowed design that is closest to today. The study's checks have shown that there is one."""
-        levels = self.unbuilt.copy()
+        levels = np.minimum(self.unbuilt, self.highest)
         closable = np.flatnonzero(levels > self.lowest)
         excess = max(np.count_nonzero(levels) - self.max_sites, 0)
         levels[closable[np.argsort(self.today[closable], kind="stable")[:excess]]] = 0
         return levels
 
     def designs(self) -> Iterator[Key]:
-        """Every allowed design, counted like an odometer that skips whatever is beyond a limit."""
-        levels, sites = self.lowest.copy(), np.arange(len(self.lowest))
-        before, at = sites < sites[:, None], sites == sites[:, None]
+        """Every allowed choice of sizes, counted like an odometer that skips whatever is beyond a limit."""
+        levels, least = self.lowest.copy(), self.costs(self.lowest)
+        money, places = self.spare(self.lowest), self.max_sites - np.count_nonzero(self.lowest)
         while True:
             yield key_of(levels)
-            turns = np.where(before, levels, np.where(at, levels + 1, self.lowest))
-            if not len(allowed := turns[self.allows(turns)]):
+            # Turning one site up sets all those after it back to their lowest.
+            costs, opened = self.costs(levels), 1 * (levels > 0) - (self.lowest > 0)
+            affordable = np.cumsum(costs - least) + self.costs(levels + 1) - costs <= money
+            can_turn = (levels < self.highest) & affordable & (np.cumsum(opened) + (levels == 0) <= places)
+            if not can_turn.any():
                 return
-            levels = allowed[-1]
+            site = np.flatnonzero(can_turn)[-1]
+            levels[site], levels[site + 1 :] = levels[site] + 1, self.lowest[site + 1 :]
+
+    def solutions(self) -> Iterator[Solution]:
+        """Every allowed design, with every choice of fees."""
+        for levels in map(np.array, self.designs()):
+            fee, sites = self.fees[:, 0].copy(), np.flatnonzero(self.has_fees & (levels > 0))
+            for chosen in product(*(dict.fromkeys(self.fees[site].tolist()) for site in sites)):
+                fee[sites] = chosen
+                yield self.solution(levels, fee)

@@ -31,7 +31,8 @@ def make_run(problem: Problem, outcome: Outcome, no_build: Outcome, settings: Se
     flows_before = flows if before is after else arc_flows(problem, before)
     lines = lines_layer(problem, flows, flows_before)
     warn_of_full_lines(lines, settings, notes)
-    marginal_value = outcome.capacity_gradient(settings.design.objective) if after.capacity.any() else after.capacity
+    objective = outcome.measurable(settings.design.objective)
+    marginal_value = outcome.capacity_gradient(objective) if after.capacity.any() else after.capacity
     inputs, limits = problem.inputs, limits_table(problem, outcome)
     run = Run(
         summary=summary | {"baseline": baseline},

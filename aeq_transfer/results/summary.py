@@ -35,6 +35,7 @@ def summarise(problem: Problem, equilibrium: Equilibrium) -> dict[str, Any]:
                 "use": float(equilibrium.use[site]),
                 "shadow_price": float(equilibrium.site_prices[site]),
             }
+            | ({"fee": float(fee)} if (fee := equilibrium.model.sites.fee[site]) else {})
             for site in np.flatnonzero(capacity > 0)
         },
         "cost": float(building_costs(problem.inputs.sites, capacity).sum()),

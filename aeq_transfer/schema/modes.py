@@ -3,12 +3,13 @@
 from typing import Literal, get_args
 
 Mode = Literal["car", "bike", "walk", "transit", "park_ride", "bike_ride", "kiss_ride"]
-Objective = Literal["new_trips", "travel_time", "transit_share", "car_distance", "user_benefit"]
+Objective = Literal["new_trips", "travel_time", "transit_share", "car_distance", "user_benefit", "net_benefit"]
 
 MODES: tuple[Mode, ...] = get_args(Mode)
 DEMAND_MODES = (*MODES, "any")
 """Existing trips keep their mode, or with `any` they choose one."""
-OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
+OBJECTIVES: tuple[Objective, ...] = get_args(Objective)[:-1]
+"""Those that every study can measure. `net_benefit` needs appraisal values as well."""
 MINIMISED: tuple[Objective, ...] = ("travel_time", "car_distance")
 
 ACCESS_LAYER: dict[str, str] = {"park_ride": "car", "bike_ride": "bike", "kiss_ride": "car"}

@@ -24,6 +24,8 @@ SITES = (
     Column("travellers", "number", "persons", "People who transfer here"),
     Column("shadow_price", "number", "min", "Cost per traveller that keeps use within capacity"),
     Column("cost", "number", "money", "Cost of building"),
+    Column("fee", "number", "money/vehicle", "Charge in this run"),
+    Column("existing_fee", "number", "money/vehicle", "Charge today"),
     Column("revenue", "number", "money", "Fees paid in the period"),
     Column("marginal_value", "number", "objective/space", "Change in the objective from one more space"),
     Column("marginal_per_money", "number", "objective/money", "marginal_value over the cost of a space"),

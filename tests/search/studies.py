@@ -8,9 +8,18 @@ import pandas as pd
 
 import aeq_transfer as at
 from tests.conftest import CASES
-from tests.random_studies import random_town
+from tests.random_studies import Town, random_town
 
 SIGNS = {"new_trips": 1, "travel_time": -1, "transit_share": 1, "car_distance": -1, "user_benefit": 1}
+APPRAISAL = {
+    "periods_per_year": 250,
+    "years": 20,
+    "discount_rate": 0.04,
+    "upkeep": 0.02,
+    "co2_per_km": 0.2,
+    "co2_price": 90,
+}
+MONEY = {"appraisal": APPRAISAL, "costs": {"value_of_time": 12, "fare": 1}}
 
 
 def priced_town(seed, sites=5, budget=2500, **columns):
@@ -37,9 +46,51 @@ def sizes(result):
 
 
 def gain(summary, objective):
-    return SIGNS[objective] * (summary[objective] - summary["baseline"][objective])
+    return SIGNS.get(objective, 1) * (summary[objective] - summary["baseline"][objective])
 
 
 def every_summary(study, choices):
     """`evaluate` on every combination of the sizes that are listed for each site."""
     return [study.evaluate(dict(zip(choices, each, strict=True))).summary for each in product(*choices.values())]
+
+
+def region(seed, side=8, lots=24, candidates=24):
+    """A zone at every node of a grid, with rail along every other row to one column. Road times are fixed."""
+    rng, grid = np.random.default_rng(seed), np.arange(side * side).reshape(side, side) + 1
+    pairs = [(grid[:, :-1], grid[:, 1:], "cw", 4.0), (grid[:-1], grid[1:], "cw", 4.0)]
+    pairs += [(grid[::2, :-1], grid[::2, 1:], "t", 2.5), (grid[:-1, 0], grid[1:, 0], "t", 2.0)]
+    rows = [
+        (a, b, modes, time * rng.uniform(0.8, 1.2))
+        for *ends, modes, time in pairs
+        for a, b in zip(*map(np.ravel, ends), strict=True)
+    ]
+    links = pd.DataFrame(rows, columns=["a_node", "b_node", "modes", "time"])
+    links = links.assign(link_id=links.index + 1, distance=2000.0, walk_time=25.0)
+    y, x = np.divmod(grid.ravel() - 1, side)
+    nodes = pd.DataFrame({"node_id": grid.ravel(), "is_centroid": True, "lon": 0.018 * x, "lat": 0.018 * y})
+    jobs = rng.lognormal(0, 1, grid.size) * np.where(x == 0, 10, 1)
+    trips = np.outer(rng.lognormal(4, 0.7, grid.size), jobs / jobs.sum())
+    origin, destination = np.nonzero(~np.eye(grid.size, dtype=bool))
+    demand = pd.DataFrame({"origin": origin + 1, "destination": destination + 1, "trips": trips[origin, destination]})
+    count = lots + candidates
+    today = np.where(np.arange(count) < lots, rng.choice([10, 20, 80], count), 0)
+    sites = pd.DataFrame({"site_id": [f"s{number:02}" for number in range(count)], "kind": "park_ride"}).assign(
+        node_id=rng.choice(grid[::2, 1:].ravel(), count),
+        time=rng.uniform(1, 4, count),
+        existing_capacity=today,
+        min_capacity=20,
+        max_capacity=120,
+        step=20,
+        fixed_cost=rng.integers(2, 9, count) * 1e4,
+        unit_cost=rng.integers(2, 6, count) * 1e3,
+    )
+    settings = {
+        "network": {"time": "time", "walk_time": "walk_time", "alpha": 0, "through_centroids": True},
+        "transit": {"source": "links"},
+        "demand": {"growth": "none"},
+        "choice": {"modes": ["car", "transit", "park_ride"], "route_scale": 0.4, "mode_scale": 0.08, "routes": 1},
+        "costs": {"drive_penalty": 2},
+        "design": {"objective": "user_benefit", "budget": 8e5},
+    }
+    zones = pd.DataFrame({"zone_id": grid.ravel(), "parking_time": np.where(x == 0, 10, 0)})
+    return Town(links, nodes, zones, sites, demand, settings, {})

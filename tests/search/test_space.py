@@ -10,11 +10,9 @@ from hypothesis import strategies as st
 
 from aeq_transfer.design.capacities import building_costs
 from aeq_transfer.design.search.genetic import child, random_design
-from aeq_transfer.design.search.greedy import greedy_design
 from aeq_transfer.design.search.moves import combined, neighbours
-from aeq_transfer.design.search.sizing import repaired, resized
+from aeq_transfer.design.search.sizing import Knapsack, Sizes, repaired
 from aeq_transfer.design.space import Space, key_of
-from aeq_transfer.design.surrogate.model import Estimate
 from aeq_transfer.settings.design import Design
 
 SEEDS = st.integers(0, 10**6)
@@ -32,7 +30,7 @@ def random_sites(seed):
         "unit_cost": rng.choice([0, 3, 7], 4),
     }
     flags = {"required": np.array([rng.random() < 0.5, False, False, False]), "can_close": rng.random(4) < 0.5}
-    sites = pd.DataFrame(columns, dtype=float).assign(kind=kind, **flags)
+    sites = pd.DataFrame(columns, dtype=float).assign(kind=kind, fee=0.0, **flags)
     staying = (sites.required | ((sites.existing_capacity > 0) & ~sites.can_close)).sum()
     options = Design(budget=275 * sites.required[0] + rng.integers(500), max_sites=int(rng.integers(staying, 5)))
     return sites, options, Space.of(sites, options, np.ones(4, bool))
@@ -64,15 +62,14 @@ def test_every_operator_gives_allowed_designs(seed):
     rng = np.random.default_rng(seed)
     made = [space.least(), repaired(space, rng.integers(-1, 9, 4), rng), random_design(space, rng)]
     made += [child(space, list(map(key_of, made)), rng) for _ in range(5)]
-    made += [resized(space, each, Estimate(0, rng.normal(1, 1, 4), rng.uniform(0, 90, 4))) for each in made]
     moves = neighbours(space, made[2])
-    made += [*moves, *combined(space, made[2], moves), greedy_design(space, lambda key: np.sqrt(key).sum())]
+    made += [*moves, *combined(space, made[2], moves)]
     assert set(map(tuple, space.capacity(np.array(made)))) <= listed_designs(sites, options)
 
 
 def lots(count, budget, **columns):
     blank = {"kind": "park_ride", "existing_capacity": 0.0, "min_capacity": np.nan, "max_capacity": 1e9, "step": 1.0}
-    blank |= {"fixed_cost": 0.0, "unit_cost": 1.0, "required": False, "can_close": False}
+    blank |= {"fee": 0.0, "fixed_cost": 0.0, "unit_cost": 1.0, "required": False, "can_close": False}
     return Space.of(pd.DataFrame(blank | columns, index=range(count)), Design(budget=budget), np.ones(count, bool))
 
 
@@ -82,13 +79,15 @@ def test_a_step_of_one_up_to_a_billion_spaces_has_few_neighbours_near_and_far():
     assert {1, 3**12} <= set(moves[:, 0] - 10**6)
 
 
-def test_sizing_moves_money_to_where_it_gains_most():
-    """With slopes ln(4000 / size) and 2 ln(500 / size), 1,250 spaces are best split 1,000 to 250."""
-    space, levels, demand = lots(2, 1250), np.array([625, 400]), np.array([4000.0, 500.0])
-    for _ in range(3):
-        levels = resized(space, levels, Estimate(0, [1, 2] * np.log(demand / levels), demand))
-    assert levels.sum() == 1250
-    assert levels == pytest.approx([1000, 250], abs=25)
+@given(SEEDS)
+def test_the_knapsack_finds_the_best_of_all_allowed_designs_when_gains_add_up(seed):
+    space, rng = random_sites(seed)[2], np.random.default_rng(seed)
+    gains, tables = rng.normal(1, 2, (4, space.highest.max() + 1)), []
+    for site in space.undecided:
+        levels = np.arange(space.lowest[site], space.highest[site] + 1)
+        tables.append(Sizes(site, levels, space.at(np.array([site])).costs(levels), gains[site, levels]))
+    best = max(space.designs(), key=lambda key: gains[range(4), key].sum())
+    assert key_of(Knapsack.over(space, random_design(space, rng), tables).best()) == best
 
 
 def test_a_design_that_costs_the_budget_but_for_rounding_is_allowed():

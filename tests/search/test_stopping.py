@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -9,8 +10,9 @@ import aeq_transfer as at
 from aeq_transfer import progress
 from aeq_transfer.analysis import searching
 from aeq_transfer.cli import main
+from aeq_transfer.design.search.loop import Search
 from aeq_transfer.design.search.trial import TrialSolver
-from tests.search.studies import edited, sizes, town
+from tests.search.studies import edited, gain, sizes, town
 
 
 @pytest.fixture
@@ -63,10 +65,31 @@ def test_a_long_search_checkpoints_as_it_goes_in_case_it_is_killed(solves, tmp_p
     assert solves.count == len(course(resumed)) - 8
 
 
-def test_a_time_limit_that_passes_at_once_still_gives_a_converged_allowed_design(case):
-    result = at.Study.open(edited(case("town"), required=[0, 1, 0, 0])).design(time_limit=1e-9)
-    assert sizes(result) == {"mid_car": 100}
+def test_a_time_limit_that_passes_at_once_still_gives_a_greedy_design():
+    result = town().design(time_limit=1e-9)
+    assert gain(result.summary, "new_trips") > 0.8 * (1614.2268 - result.summary["baseline"]["new_trips"])
     assert any("time limit" in warning for warning in result.warnings)
+
+
+def test_ctrl_c_before_any_design_is_tried_gives_no_answer(solves):
+    solves.limit = 1
+    with pytest.raises(KeyboardInterrupt):
+        town().design()
+
+
+def test_a_stopped_search_does_not_replace_a_finished_one(case, capsys):
+    folder = case("town")
+    assert run("design", folder) == run("design", folder, "--time-limit", 1e-9) == 0
+    assert "earlier run 'design' is kept" in capsys.readouterr().err
+    assert at.Study.load(folder, "design").record["search"]["finished"]
+
+
+def test_a_checkpoint_of_the_first_release_gives_its_designs_to_the_search(monkeypatch, tmp_path):
+    monkeypatch.setattr(Search, "run", lambda search, limits: None)
+    result = town().design(
+        checkpoint=shutil.copy(Path(__file__).with_name("format_1.checkpoint.json"), tmp_path), resume=True
+    )
+    assert result.summary["new_trips"] == pytest.approx(1614.2268, rel=1e-4)
 
 
 def test_a_checkpoint_of_another_question_or_a_damaged_one_is_refused(case, tmp_path):
@@ -87,7 +110,7 @@ def test_a_checkpoint_of_another_question_or_a_damaged_one_is_refused(case, tmp_
         shutil.copy(kept, folder)
     stored = json.loads(path.read_text())
     for text, reason in (
-        (json.dumps(stored | {"format": 2}), "in format 2"),
+        (json.dumps(stored | {"format": 99}), "in format 99"),
         (json.dumps(stored | {"answers": {"trial 1 0": 5}}), "damaged"),
         (json.dumps(stored)[:-9], "damaged"),
     ):
@@ -107,7 +130,7 @@ def run(*arguments):
 
 
 def test_the_command_resumes_and_then_clears_its_checkpoint(case, solves, capsys):
-    folder, solves.limit = case("town"), 1
+    folder, solves.limit = case("town"), 2
     before = set(folder.iterdir())
     assert run("design", folder, "--no-save") == 0
     assert set(folder.iterdir()) == before

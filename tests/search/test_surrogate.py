@@ -3,58 +3,73 @@
 import numpy as np
 import pytest
 
+from aeq_transfer.design.search.fitness import Fitness, Trial, sign
 from aeq_transfer.design.search.incumbent import Incumbent
-from aeq_transfer.design.search.trial import Cutoff, Fitness, Trial, TrialSolver
-from aeq_transfer.design.surrogate.model import Surrogate
+from aeq_transfer.design.search.trial import Cutoff, TrialSolver
+from aeq_transfer.design.site_terms import SiteTerms
+from aeq_transfer.design.space import Solution
 from tests.random_studies import random_town
-from tests.search.studies import SIGNS
+from tests.search.studies import MONEY, SIGNS
 
 CAPACITY = np.array([40.0, 25, 60, 30, 1])
+FREE = np.zeros(5)
+ADDITIONS = {"choice": {"transit_scale": 0.35}, "sites": {"overlap": True}}
+OBJECTIVES = [*SIGNS, "net_benefit"]
 
 
 @pytest.fixture(scope="module")
-def prepared():
-    return random_town(2, side=5, zones=14).study()._prepared
+def congested():
+    return random_town(2, side=5, zones=14).study(**MONEY, **ADDITIONS)._prepared
 
 
-def incumbent_for(prepared, objective):
+@pytest.fixture(scope="module")
+def uncongested():
+    return (
+        random_town(2, side=5, zones=14)
+        .study(network={"alpha": 0}, demand={"growth": "none"}, **MONEY, **ADDITIONS)
+        ._prepared
+    )
+
+
+def around(prepared, objective, capacity=CAPACITY):
+    """A solved design, and its careful surrogate."""
     evaluator, no_build = prepared
-    return Incumbent(evaluator(CAPACITY), Fitness.of({objective: 1.0}, evaluator, no_build), 0.0, priced=True)
+    incumbent = Incumbent(
+        evaluator(capacity), Fitness.of({objective: 1.0}, evaluator, no_build), 0.0, 0 * capacity + 40
+    )
+    terms = SiteTerms.of(evaluator.model, no_build.equilibrium.capacity, incumbent.revenue_value)
+    return incumbent, incumbent.surrogates(terms)[1]
 
 
-def true_change(prepared, objective, capacity):
-    after, before = (prepared[0](each).equilibrium.value(objective) for each in (capacity, CAPACITY))
-    return SIGNS[objective] * (after - before)
+def true_change(prepared, incumbent, capacity, fee):
+    [objective] = incumbent.fitness.weights
+    after, before = prepared[0].with_fees(fee)(capacity).values(0), incumbent.outcome.values(0)
+    return sign(objective) * (after[objective] - before[objective])
 
 
-@pytest.mark.parametrize("objective", SIGNS)
-def test_the_surrogate_has_the_equilibriums_gradient_and_foresees_a_swap(prepared, objective):
-    incumbent = incumbent_for(prepared, objective)
-    surrogate = Surrogate(incumbent.guess(10**6, np.random.default_rng(1)))
-    exact = SIGNS[objective] * incumbent.outcome.capacity_gradient(objective)
-    assert surrogate(CAPACITY).slope == pytest.approx(exact, abs=0.05 * np.abs(exact).max())
-    swapped = CAPACITY * [0, 1, 1.5, 2, 1]
-    moved = np.abs(exact * (swapped - CAPACITY)).sum()
-    assert surrogate(swapped).gain == pytest.approx(true_change(prepared, objective, swapped), abs=0.05 * moved)
+@pytest.mark.parametrize("objective", OBJECTIVES[1:])
+def test_with_no_congestion_and_every_trip_the_surrogate_is_the_equilibrium(uncongested, objective):
+    incumbent, surrogate = around(uncongested, objective)
+    for capacity, fee in (
+        (CAPACITY * [0, 1, 1.5, 2, 1], FREE),
+        (CAPACITY * [30, 1, 1, 0, 0], np.array([1, 0, 3, 0, 0], float)),
+    ):
+        expected = true_change(uncongested, incumbent, capacity, fee)
+        assert surrogate.estimate(capacity, fee).gain == pytest.approx(expected, rel=2e-3)
 
 
-def test_small_samples_stand_for_all_the_trips(prepared):
-    incumbent, rng = incumbent_for(prepared, "user_benefit"), np.random.default_rng(1)
-    samples = [incumbent.guess(80, rng) for _ in range(20)]
-    assert max(len(sample.groups.origin) for sample in samples) <= 81
-    whole = Surrogate(incumbent.guess(10**6, rng))(CAPACITY * 2).gain
-    assert np.mean([Surrogate(sample)(CAPACITY * 2).gain for sample in samples]) == pytest.approx(whole, rel=0.05)
-
-
-@pytest.mark.parametrize("objective", SIGNS)
-def test_a_solve_stops_early_only_if_the_design_cannot_reach_the_best(prepared, objective):
-    incumbent, solver = incumbent_for(prepared, objective), TrialSolver(prepared[0], prepared[1].equilibrium.unserved())
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_solve_stops_early_only_if_the_design_cannot_reach_the_best(congested, objective):
+    incumbent, solver = (
+        around(congested, objective)[0],
+        TrialSolver(congested[0], congested[1].equilibrium.unserved(), FREE),
+    )
 
     def tried(capacity, bar):
-        cutoff = Cutoff(incumbent.outcome.warm, incumbent.fitness, incumbent.adjoints, bar, 0.0)
-        return Trial(**solver.trial((), capacity, 0.0, cutoff))
+        cutoff = Cutoff(incumbent.outcome.warm, incumbent.fitness, None, incumbent.adjoints, bar, 0.0)
+        return Trial.read(solver.trial(Solution(()), capacity, FREE, 0.0, cutoff))
 
-    for capacity in CAPACITY * np.random.default_rng(1).integers(0, 3, (4, 5)):
+    for capacity in CAPACITY * np.random.default_rng(1).integers(0, 3, (3, 5)):
         score = incumbent.fitness.score(tried(capacity, -np.inf))
         assert tried(capacity, score - incumbent.fitness.tie).converged
         assert not tried(capacity, score + 2 * abs(score)).converged

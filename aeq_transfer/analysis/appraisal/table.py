@@ -1,8 +1,4 @@
-"""What a design changes against no-build, and what that is worth.
-
-Time, money paid and shadow prices are all inside the logsum, so none is counted again beside it. Money paid is a loss
-there and a gain to whoever collects it, so adding the change in revenue cancels it. Nobody collects a shadow price.
-"""
+"""What a design changes against no-build, and what that is worth. `design/money.py` says what is counted."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -11,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aeq_transfer.analysis.appraisal.revenue import revenue
+from aeq_transfer.design.money import LIFE, annuity, minute_values, revenue
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.problem.build import Problem
 from aeq_transfer.schema.modes import SITE_KINDS, TRANSIT_MODES
@@ -26,22 +22,33 @@ FEWEST_RIDERS = 0.01
 
 _SHIFTS = {"car": "car", "transit": "transit", "bike": "bike", "walk": "walking"}
 _REVENUES = {"fees": "site fee", "fares": "fare", "tolls": "toll", "parking": "parking charge"}
-_LIFE = ("periods_per_year", "years", "discount_rate", "upkeep")
 
 
 def add_appraisal(run: Run, problem: Problem, after: Equilibrium, before: Equilibrium) -> None:
     """Complete a fresh run. With its revenues in the summary, it can be appraised again without being solved."""
-    lines = run.layers["lines"]
-    boardings = lines["boardings"].sum()
-    run.summary["revenue"] = revenue(problem, after, boardings)
-    run.summary["baseline"]["revenue"] = revenue(problem, before, boardings - lines["boardings_change"].sum())
-    run.tables["appraisal"] = appraise(run)
+    run.summary["revenue"] = revenue(problem, after)
+    run.summary["baseline"]["revenue"] = dict(run.summary["revenue"]) if before is after else revenue(problem, before)
+    if len(after.loading.classes) > 1 and problem.settings.costs.value_of_time:
+        run.summary["user_benefit_value"] = float(minute_values(after) @ after.benefit_by_class().sum(1))
+    set_appraisal(run)
+
+
+def set_appraisal(run: Run) -> None:
+    """The table, and the summary's `net_benefit` if the run's settings have the values that it needs."""
+    run.tables["appraisal"] = table = appraise(run)
+    if _stated(run).has("value_of_time", *LIFE):
+        run.summary["net_benefit"] = float(table["value"][table["item"] == "Net present value"].sum())
+        run.summary["baseline"]["net_benefit"] = 0.0
+
+
+def _stated(run: Run) -> "_Stated":
+    settings = run.record["settings"]
+    return _Stated(settings["appraisal"] | {"value_of_time": settings["costs"]["value_of_time"]})
 
 
 def appraise(run: Run) -> pd.DataFrame:
     """By the values in the run's own settings. It is empty if the run is no-build."""
-    settings = run.record["settings"]
-    stated = _Stated(settings["appraisal"] | {"value_of_time": settings["costs"]["value_of_time"]})
+    stated = _stated(run)
     rows: list[Row] = []
     if run.summary["sites"] != run.summary["baseline"]["sites"]:
         change = _Change(run.summary)
@@ -111,11 +118,20 @@ def _carbon(change: _Change, stated: _Stated) -> float:
     return 0 - _tonnes(change, stated) * stated["co2_price"] if stated.has("co2_per_km", "co2_price") else 0.0
 
 
+def _users(change: _Change, stated: _Stated) -> float:
+    return float(change.summary.get("user_benefit_value", change["user_benefit"] / 60 * stated["value_of_time"]))
+
+
 def _money(change: _Change, stated: _Stated) -> Iterator[Row]:
     hours, unit = change["user_benefit"] / 60, "money a period"
     yield "User benefit", hours, "person-hours a period", "Logsum gain, net of money paid and shadow prices"
     if stated.allow("Value of user benefit", "value_of_time"):
-        yield "Value of user benefit", hours * stated["value_of_time"], unit, f"{stated['value_of_time']:g} an hour"
+        rate = (
+            "Each class's value of time"
+            if "user_benefit_value" in change.summary
+            else f"{stated['value_of_time']:g} an hour"
+        )
+        yield "Value of user benefit", _users(change, stated), unit, rate
     for source, name in _REVENUES.items():
         if source == "fees" or change.of("revenue", source):
             yield f"Change in {name} revenue", change.of("revenue", source), unit, "Offsets what travellers pay"
@@ -128,13 +144,11 @@ def _worth(change: _Change, stated: _Stated) -> Iterator[Row]:
         stated.wanting.append("Cost per new transit rider: the design gains no riders.")
     else:
         yield "Cost per new transit rider", building / riders, "money", "Building cost over new riders in one period"
-    if not stated.allow("Benefit-cost ratio", "value_of_time", *_LIFE):
+    if not stated.allow("Benefit-cost ratio", "value_of_time", *LIFE):
         return
-    annuity = float(np.sum((1 + stated["discount_rate"]) ** -np.arange(1, stated["years"] + 1)))
-    periods = annuity * stated["periods_per_year"]
-    costs = building * (1 + annuity * stated["upkeep"])
-    users = change["user_benefit"] / 60 * stated["value_of_time"]
-    benefits = periods * (users + change.of("revenue", *_REVENUES) + _carbon(change, stated))
+    periods = annuity(stated.values) * stated["periods_per_year"]
+    costs = building * (1 + annuity(stated.values) * stated["upkeep"])
+    benefits = periods * (_users(change, stated) + change.of("revenue", *_REVENUES) + _carbon(change, stated))
     counted = "User benefit, revenue and CO2" if stated.has("co2_per_km", "co2_price") else "User benefit and revenue"
     life = f"{stated['years']:g} years at {100 * stated['discount_rate']:g}%"
     yield "Present benefits", benefits, "money", f"{counted}, {stated['periods_per_year']:g} periods a year"

@@ -16,6 +16,7 @@ from aeq_transfer import progress
 from aeq_transfer.analysis.sweeps.points import MEASURES, Points
 from aeq_transfer.analysis.sweeps.values import MOST_POINTS
 from aeq_transfer.design.capacities import capacities_of
+from aeq_transfer.design.money import missing_values
 from aeq_transfer.errors import ConvergenceError, InfeasibleError, InputError, TransferError, listed
 from aeq_transfer.files import replacing
 from aeq_transfer.inputs.spelling import suggestion
@@ -81,6 +82,8 @@ def check_sweep(
     measure = measure or study.settings.design.objective
     if measure not in MEASURES:
         raise InputError(f"There is no measure `{measure}`.{suggestion(measure, MEASURES)} Use {listed(MEASURES)}.")
+    if measure == "net_benefit" and (missing := missing_values(study.settings)):
+        raise InputError(f"The measure net_benefit needs {', '.join(missing)}. Set them, or choose another measure.")
     if len(vary) not in (1, 2):
         raise InputError("A sweep varies one or two things. Give each as --vary NAME=FROM:TO:STEP.")
     if not 1 <= (count := math.prod(map(len, vary.values()))) <= MOST_POINTS:

@@ -19,6 +19,7 @@ TITLES = {
     "transit_share": "Transit share",
     "car_distance": "Car distance (vehicle-km)",
     "user_benefit": "User benefit (person-min)",
+    "net_benefit": "Net benefit (money)",
     "park_ride_share": "Park-and-Ride share",
 }
 _SHADES = LinearSegmentedColormap.from_list("shades", ["white", palette.SKY, palette.BLUE]).with_extremes(

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from aeq_transfer.design.capacities import building_costs, capacities_of
-from aeq_transfer.design.evaluator import Warm, prepare, warn_of_growth
+from aeq_transfer.design.evaluator import Outcome, Warm, prepare, warn_of_growth
 from aeq_transfer.design.paradox.measures import SHARE, park_ride_share
-from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.study_file import override
 from aeq_transfer.notes import Notes
@@ -18,7 +17,7 @@ from aeq_transfer.problem.legs import with_route_sets
 from aeq_transfer.schema.modes import OBJECTIVES
 from aeq_transfer.settings import Settings
 
-MEASURES = (*OBJECTIVES, SHARE)
+MEASURES = (*OBJECTIVES, "net_benefit", SHARE)
 
 _SAME_ROUTES: dict[str, Any] = {
     "design": True,
@@ -46,11 +45,11 @@ class Points:
             problem = changed(self.first, override(self.first.settings, changes)) if changes else self.first
             self.evaluator, no_build = prepare(problem)
             self.problem, self.changes, self.warm = problem, changes, None
-            self.no_build = figures(problem, no_build.equilibrium)
+            self.no_build = figures(problem, no_build)
             for warning in problem.notes.of_kind("warning"):
                 self.notes.warn(warning)
         outcome = self.evaluator(capacities_of(self.problem.inputs.sites, spaces), self.warm)
-        row = figures(self.problem, outcome.equilibrium)
+        row = figures(self.problem, outcome)
         if row["unserved"] > 1e-6:
             self.notes.warn("At some points, trips with no path are left out of the totals: see the column `unserved`.")
         warn_of_growth(self.problem, outcome, self.notes)
@@ -73,11 +72,13 @@ def _with_routes_of(problem: Problem, study: Outline) -> Problem:
     return replace(problem, settings=study.settings, notes=study.notes, model=model)
 
 
-def figures(problem: Problem, equilibrium: Equilibrium) -> dict[str, float]:
-    row = {name: equilibrium.value(name) for name in OBJECTIVES} | {SHARE: park_ride_share(equilibrium)}
+def figures(problem: Problem, outcome: Outcome) -> dict[str, float]:
+    equilibrium = outcome.equilibrium
+    cost = float(building_costs(problem.inputs.sites, equilibrium.capacity).sum())
+    row = outcome.values(cost) | {SHARE: park_ride_share(equilibrium)}
     row |= {f"trips_{mode}": trips for mode, trips in equilibrium.trips.items()}
     row["unserved"] = float(sum(trips.sum() for trips in equilibrium.unserved().values()))
-    row["cost"] = float(building_costs(problem.inputs.sites, equilibrium.capacity).sum())
+    row["cost"] = cost
     for site in np.flatnonzero(equilibrium.capacity > 0):
         site_id = equilibrium.model.sites.ids[site]
         row |= {f"use_{site_id}": equilibrium.use[site], f"shadow_price_{site_id}": equilibrium.site_prices[site]}

@@ -41,7 +41,8 @@ class Measure:
 
 def margins(equilibrium: Equilibrium, plan: Plan, measure: str | Measure) -> Margins:
     """The program's rows are loose, so exact derivatives correct the prices that they give."""
-    measure = _objective(equilibrium, plan, measure) if isinstance(measure, str) else measure
+    if isinstance(measure, str):
+        measure = with_benefit(equilibrium, plan, equilibrium.weights(measure), measure == "user_benefit")
     weights, direct = measure.weights, measure.per_trip
     sensitivity, prices = Sensitivity(equilibrium), np.zeros(equilibrium.model.resources)
     rows = matrix_of({key: plan.rows[key] for key in plan.binding}, len(plan.growth))[:, plan.between]
@@ -65,10 +66,9 @@ def capacity_gradient(equilibrium: Equilibrium, plan: Plan, measure: str | Measu
     return gradient
 
 
-def _objective(equilibrium: Equilibrium, plan: Plan, objective: str) -> Measure:
-    """User benefit values new trips by the rule of a half, so it depends on their number directly."""
-    weights = equilibrium.weights(objective)
-    if objective != "user_benefit":
+def with_benefit(equilibrium: Equilibrium, plan: Plan, weights: Weights, benefit: float) -> Measure:
+    """A measure that includes `benefit` times the user benefit, which values new trips by the rule of a half."""
+    if not benefit:
         return Measure(weights)
     before, loading = equilibrium.model.no_build or equilibrium.welfare, equilibrium.loading
     half, direct = np.zeros((2, equilibrium.model.zones))
@@ -76,6 +76,8 @@ def _objective(equilibrium: Equilibrium, plan: Plan, objective: str) -> Measure:
         both = np.isfinite(logsum) & np.isfinite(part.logsum)
         direct[both] += part.segment.growth_share[both] * (logsum[both] - part.logsum[both]) / 2
         half += (part.new_trips - trips) / 2
-    uncounted = loading.change(np.zeros(equilibrium.model.resources), growth=half / np.maximum(plan.worth, 1e-9))
+    uncounted = benefit * loading.change(
+        np.zeros(equilibrium.model.resources), growth=half / np.maximum(plan.worth, 1e-9)
+    )
     costs = weights.costs + uncounted[equilibrium.guess.conditions.resource]
-    return Measure(replace(weights, costs=costs, constants=weights.constants + uncounted), direct)
+    return Measure(replace(weights, costs=costs, constants=weights.constants + uncounted), benefit * direct)

@@ -1,17 +1,18 @@
-"""Every design that has been solved, which is both the search's cache and its population."""
+"""Every design that has been solved, and which of them is best."""
 
 import numpy as np
 import pandas as pd
 
-from aeq_transfer.design.search.trial import Fitness, Trial
-from aeq_transfer.design.space import Key, Space
+from aeq_transfer.design.search.fitness import Fitness, Trial
+from aeq_transfer.design.space import Solution, Space
+from aeq_transfer.errors import ConvergenceError, InfeasibleError
 
 
 class Archive:
     """It outlives one search, so that a search with another budget or fitness starts from all that is known."""
 
     def __init__(self, space: Space, fitness: Fitness) -> None:
-        self.trials: dict[Key, Trial] = {}
+        self.trials: dict[Solution, Trial] = {}
         self._progress: list[tuple[int, float, float]] = []
         self.count = 0
         self.focus(space, fitness)
@@ -23,7 +24,7 @@ class Archive:
             self._rank(trial)
 
     def add(self, trial: Trial, seconds: float) -> None:
-        self.trials[trial.key] = trial
+        self.trials[trial.solution] = trial
         self.count += 1
         self._rank(trial)
         if self.best is not None:
@@ -42,17 +43,17 @@ class Archive:
         """Of the converged designs that strand fewest trips and score as well as any, the cheapest."""
         return min(self._leaders, key=self._upheaval, default=None)
 
-    def _upheaval(self, trial: Trial) -> tuple[float, int, Key]:
-        return trial.cost, int((self.space.kept != trial.key).sum()), trial.key
+    def _upheaval(self, trial: Trial) -> tuple[float, int, Solution]:
+        return trial.cost, int((self.space.kept != trial.key).sum()) + len(trial.solution.fees), trial.solution
 
     @property
     def bar(self) -> float:
         """The score that a design needs in order to be as good as the best."""
         return max(map(self.fitness.score, self._leaders), default=-np.inf) - self.fitness.tie
 
-    def is_settled(self, key: Key) -> bool:
+    def is_settled(self, solution: Solution) -> bool:
         """Whether solving a design would tell nothing new."""
-        trial = self.trials.get(key)
+        trial = self.trials.get(solution)
         return trial is not None and (not trial.doubts or self.fitness.hope(trial) < self.bar)
 
     def ranked(self) -> list[Trial]:
@@ -62,3 +63,14 @@ class Archive:
 
     def history(self) -> pd.DataFrame:
         return pd.DataFrame(self._progress, columns=["evaluation", "seconds", "best"])
+
+    def failure(self) -> Exception:
+        """Why there is no best design."""
+        tried = [trial for trial in self.trials.values() if self.space.allows(np.array(trial.key))]
+        dearest = max(tried, key=lambda trial: (bool(trial.unconverged), trial.cost))
+        if dearest.unconverged:
+            return ConvergenceError(f"No design could be solved. {dearest.unconverged}")
+        return InfeasibleError(
+            f"None of the {len(tried):,} designs tried within the budget is feasible. Raise design.budget, or the "
+            f"sites' `max_capacity`. Of the dearest: {dearest.infeasible}"
+        )

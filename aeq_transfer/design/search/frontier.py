@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from aeq_transfer.design.search.archive import Archive
-from aeq_transfer.design.search.trial import Fitness, Trial
+from aeq_transfer.design.search.fitness import Fitness, Trial
 from aeq_transfer.design.space import Key, Space
 
 Point = tuple[float, Trial]
@@ -84,6 +84,7 @@ def frontier_table(points: list[Point], archive: Archive, sites: pd.DataFrame) -
             f"{sites['site_id'].iloc[site]}={capacity[site]:.10g}"
             for site in np.flatnonzero(capacity != archive.space.today)
         ]
+        changes += [f"{sites['site_id'].iloc[site]} fee={fee:.10g}" for site, fee in trial.solution.fees]
         money = {"budget": budget if np.isfinite(budget) else np.nan, "cost": trial.cost}
         rows.append(money | trial.values | {"gain": archive.fitness.gain(trial), "sites": ", ".join(changes)})
     return pd.DataFrame(rows)

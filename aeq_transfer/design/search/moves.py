@@ -3,7 +3,7 @@
 import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints
-from aeq_transfer.design.space import Key, Space, key_of
+from aeq_transfer.design.space import Key, Solution, Space, key_of
 
 SIZES_TO_OPEN = 4
 
@@ -53,12 +53,20 @@ def neighbours(space: Space, levels: Ints) -> list[Key]:
     return list(dict.fromkeys(map(key_of, designs[space.allows(designs)])))[1:]
 
 
-def probes(space: Space, levels: Ints) -> list[Key]:
-    """The design with each site in turn taken out, or put in at a likely size, whatever the budget says."""
-    share = space.budget / max(int((levels > space.kept).sum()), 3)
-    likely = np.clip(space.level_for(np.full(len(levels), share)), space.kept + 1, space.highest)
-    toggled = np.where(levels > space.lowest, space.lowest, likely)
-    return list(map(key_of, _with_each(levels, toggled, space.undecided)))
+def other_fees(space: Space, solution: Solution) -> list[Solution]:
+    """The design with one site's fee a step higher or lower, or back at its first."""
+    levels, fee, moves = np.array(solution.key), space.fee_of(solution), []
+    for site in np.flatnonzero(space.has_fees & (levels > 0)):
+        options = np.unique(space.fees[site])
+        here = int(np.searchsorted(options, fee[site]))
+        for money in (*options[max(here - 1, 0) : here + 2], space.fees[site, 0]):
+            moves.append(space.solution(levels, np.where(np.arange(len(fee)) == site, money, fee)))
+    return moves
+
+
+def typical_sizes(space: Space, occupied: Floats) -> Floats:
+    """[N] A middling size for each site, with room beyond the spaces that are `occupied`."""
+    return space.capacity(np.maximum((space.highest + 1) // 2, space.level_holding(occupied + 1)))
 
 
 def combined(space: Space, levels: Ints, moves: list[Key]) -> list[Key]:
@@ -72,6 +80,6 @@ def combined(space: Space, levels: Ints, moves: list[Key]) -> list[Key]:
     return [key_of(design) for design in designs[2:]]
 
 
-def trimmed(space: Space, levels: Ints, taken: Floats) -> Key:
+def trimmed(space: Space, levels: Ints, taken: Floats) -> Ints:
     """The design without the spaces that stand empty, given those `taken` [N]."""
-    return key_of(np.minimum(levels, np.maximum(space.level_holding(taken), space.unbuilt)))
+    return np.minimum(levels, np.maximum(space.level_holding(taken), space.unbuilt))

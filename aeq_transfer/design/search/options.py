@@ -1,6 +1,7 @@
-"""How a search is to be run, as opposed to what it seeks."""
+"""How a search is to be run, besides what the study's settings say."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from numbers import Integral, Real
 from os import PathLike
 
@@ -16,6 +17,9 @@ class Options:
     scheduler: str | None
     checkpoint: str | PathLike[str] | None
     resume: bool
+    capacity: Mapping[str, float] = field(default_factory=dict)
+    """Sizes that are held, by `site_id`. So are `fees`."""
+    fees: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         notes = Notes()

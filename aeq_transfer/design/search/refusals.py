@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from aeq_transfer.arrays import Bools
+from aeq_transfer.design.money import missing_values
 from aeq_transfer.design.space import Space
 from aeq_transfer.equilibrium.route_choice import FixedLeg
 from aeq_transfer.errors import listed
@@ -30,6 +31,8 @@ def refuse_meaningless(study: Outline, settings: Settings, objectives: Iterable[
     elif "new_trips" in objectives:
         _check_new_trips_can_differ(study, settings, notes)
         _check_planned_growth_is_limited(study, settings, notes)
+    if "net_benefit" in objectives and (missing := missing_values(settings)):
+        notes.fault(f"The objective net_benefit values a design over its life. Set {', '.join(missing)}.")
     notes.raise_faults()
 
 

@@ -1,154 +1,181 @@
-"""Describes a solved design's trips as the surrogate needs them, and draws samples of those likely to use a site."""
+"""Draws the surrogate's sample from a solved design: some destinations for each origin, block by block."""
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from aeq_transfer.arrays import Bools, Floats
-from aeq_transfer.design.surrogate.model import Groups, Sample, Ways
+from aeq_transfer.arrays import Floats, Ints
+from aeq_transfer.design.surrogate.sample import KINDS, STREETS, Groups, Ways, evenly_spread, share_bound, systematic
+from aeq_transfer.design.surrogate.ways import site_kinds
 from aeq_transfer.equilibrium.logit import logit
+from aeq_transfer.equilibrium.mode_choice import ModeChoice
 from aeq_transfer.equilibrium.offer import PathValues
 from aeq_transfer.equilibrium.origin_block import OriginBlock
+from aeq_transfer.equilibrium.site_choice import Onward, SiteChoice
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.trip_choice import TripChoice
-from aeq_transfer.schema.modes import ACCESS_LAYER
+from aeq_transfer.schema.modes import ACCESS_LAYER, TRANSIT_MODES
 
-KEPT = 200_000
-"""The most groups that a sampler keeps to draw from, which bounds its memory."""
 LAST_RESORT = 12
 """Trips that need a site are given a rival so poor that its odds against their best site are e to the minus this."""
-SHARPEST = 10
-"""The most that the scale of site choice may exceed that of mode choice, so that no odds underflow."""
+MOST_SITES = 300
+"""So many of each kind show well enough which trips might use any."""
 
-_AMOUNTS = ("existing", "new", "growth_value", "minute_value")
+
+class _Trips(NamedTuple):
+    """Those of a block that have the same choices. Arrays are [origins, zones]."""
+
+    modes: tuple[str, ...]
+    existing: Floats
+    cost: Floats
+    counted: Floats
+    """The existing trips whose benefit is counted: those that have a path in no-build."""
+    choice: TripChoice | None
+    """None for trips that keep their mode."""
 
 
 @dataclass(frozen=True)
-class FlowValues:
-    """What flows are worth to the fitness, the equilibrium's response to them included."""
-
-    weights: PathValues
-    benefit: float
-    """The worth of a person-minute of logsum."""
-    searching: float
-    """That of a person-minute spent looking for a space."""
-
-
 class Sampler:
-    def __init__(self, solved: Equilibrium, worth: FlowValues, gain: float) -> None:
-        model, self.solved, self.worth = solved.model, solved, worth
-        self.offer = solved.loading.classes[0].offer
-        self.block = OriginBlock(self.offer, slice(0, model.zones))
-        self.costs = self.block.price_options()
-        self.ways, self.means = self._ways(), self.block.means(self.offer.on_all_legs(worth.weights))
-        self.kinds = np.unique(model.sites.mode[model.sites.mode >= 0])
-        self.site_costs = {kind: self._site_cost(kind) for kind in self.kinds}
-        parts = [self._segment(number, part) for number, part in enumerate(self.block.segments)]
-        parts += [
-            self._captive(mode, trips) for mode, trips in self.offer.travellers.captive.items() if mode in ACCESS_LAYER
+    solved: Equilibrium
+    ways: Ways
+    kind: Ints
+    values: list[PathValues]
+    """For each class, on all its legs. Those at sites are whole: `ways` leaves out a part."""
+    benefit: Floats
+    """[C] The value of a person-minute of logsum."""
+
+    def draw(self, size: int) -> tuple[Groups, Floats]:
+        """About `size` groups or fewer, and their promise."""
+        model, kinds = self.solved.model, set(site_kinds(self.solved.model))
+        parts = sum(bool(kinds & set(part.modes)) for part in model.demand.segments)
+        parts += sum(len(kinds & set(each.captive)) for each in model.demand.classes)
+        each_origin, drawn = max(size // (model.zones * max(parts, 1)), 4), []
+        for number, part in enumerate(self.solved.loading.classes):
+            any_site = self._any_site(number)
+            for found in part.each_block(lambda b, n=number, a=any_site: list(self._block(b, n, a, each_origin))):  # type: ignore[misc]
+                drawn += found
+        return Groups.joined([groups for groups, _ in drawn]), np.concatenate([promise for _, promise in drawn])
+
+    def _any_site(self, number: int) -> list[tuple[Floats, Onward] | None]:
+        model, found = self.solved.model, list[tuple[Floats, Onward] | None]()
+        zones = slice(number * model.zones, (number + 1) * model.zones)
+        for kind in range(len(site_kinds(model))):
+            sites = np.flatnonzero(self.kind == kind)
+            sites = sites[:: 1 + len(sites) // MOST_SITES]
+            access, onward = self.ways.access_cost[sites, zones].T, self.ways.onward_cost[sites, zones]
+            found.append((access, Onward(onward, min(model.scales.route, 1))) if len(sites) else None)
+        return found
+
+    def _trips(self, block: OriginBlock, number: int) -> Iterator[_Trips]:
+        before = (self.solved.model.no_build or self.solved.welfare).costs[number]
+        existing = [
+            (group, group.trips * np.isfinite(cost[block.origins]))
+            for group, cost in zip(block.existing(), before, strict=True)
         ]
-        columns = (np.concatenate([getattr(part, name.name) for part, _ in parts], -1) for name in fields(Groups))
-        groups, potential = Groups(*columns), np.concatenate([promise for _, promise in parts])
-        users = (groups.existing + groups.new) * -np.expm1(model.scales.mode * (groups.cost - groups.rival_cost))
-        self.promise = potential / (potential.sum() or 1) + users / max(users.sum(), 1e-3)
-        """Half the sample is of those who use the solved design's sites, and half of those who might use others."""
-        scales = replace(model.scales, route=min(model.scales.route, SHARPEST * model.scales.mode))
-        self.whole = Sample(groups, self.ways, model.sites, scales, worth.searching, solved.capacity, gain)
-        del self.offer, self.block, self.costs, self.solved, self.means, self.site_costs
+        for group, counted in existing[: len(block.captive)]:
+            yield _Trips((group.mode,), group.trips, group.cost, counted, None)
+        choosers, none = iter(existing[len(block.captive) :]), np.zeros(block.shape)
+        for part in block.segments:
+            trips, counted = (found[0].trips, found[1]) if (found := next(choosers, None)) else (none, none)
+            yield _Trips(part.growth.segment.modes, trips, part.cost, counted, part)
 
-    def sample(self, size: int, rng: np.random.Generator) -> Sample:
-        return replace(self.whole, groups=_thinned(self.whole.groups, self.promise, size, rng.random())[0])
+    def _block(
+        self, block: OriginBlock, number: int, any_site: list[tuple[Floats, Onward] | None], each_origin: int
+    ) -> Iterator[tuple[Groups, Floats]]:
+        model, offer, kinds = block.model, block.offer, site_kinds(block.model)
+        free, means = block.price_options(), block.means(self.values[number])
+        chosen = free.copy()
+        for option, costs in zip(offer.options, chosen, strict=True):
+            costs += 0 if option.alternative.pair_cost is None else option.alternative.pair_cost[block.origins]
+        through = np.full((len(kinds), *block.shape), np.inf)
+        for out, ways in zip(through, any_site, strict=True):
+            if ways is not None:
+                out[:] = SiteChoice(ways[0][block.origins], ways[1]).cost
+                np.fill_diagonal(out[:, block.origins], np.inf)
+        for trips in self._trips(block, number):
+            costs, (extra, menu) = free if trips.choice is None else chosen, self._extra_costs(block, trips)
+            best = (through + extra).min(0)
+            transit = costs[offer.nested & np.isin(offer.modes, trips.modes)].min(0, initial=np.inf)
+            people = trips.existing if trips.choice is None else trips.choice.trips
+            promise = people * share_bound(best, best, transit, trips.cost, model.scales) * np.isfinite(best)
+            phases = evenly_spread(np.arange(block.origins.start, block.origins.stop))
+            rows, columns, weights = systematic(promise, each_origin, phases)
+            pairs = ..., rows, columns
+            groups = self._groups(block, number, trips, pairs, costs[pairs], means, extra[pairs], best[pairs])
+            groups.menu[:] = (menu[pairs] + number * 2 ** len(kinds)) * (self.ways.barred.shape[1] > 1)
+            yield groups.weighted(weights), promise[pairs] * weights
 
-    def _ways(self) -> Ways:
-        model, loading, weights = self.solved.model, self.solved.loading, self.worth.weights
-        sites, zones, slices = model.sites, model.zones, model.slices
-        values = {layer: leg.skim(weights.resources[slices[layer]]) for layer, leg in loading.routed.items()}
-        values = {layer: np.zeros_like(leg.cost) for layer, leg in loading.legs.items()} | values | dict(weights.legs)
-        arrival = weights.resources[slices["modes"], None] + (0 if weights.arrival is None else weights.arrival)
-        ways = Ways(*(np.full((len(sites.ids), zones), fill) for fill in (np.inf, 0.0, np.inf, 0.0)))
-        for site in np.flatnonzero(sites.mode >= 0):
-            mode, place = sites.mode[site], zones + site
-            layer = ACCESS_LAYER[model.modes[mode]]
-            ways.access_cost[site] = (
-                loading.legs[layer].cost[:, place]
-                + sites.access_penalty[:, site]
-                + sites.cost[site]
-                + self.offer.travellers.minutes_per_money * self.offer.travellers.fees(sites)[site]
-            )
-            ways.access_value[site] = values[layer][:, place] + weights.resources[site]
-            ways.onward_cost[site] = loading.legs["transit"].cost[place] + self.offer.mode_costs[mode]
-            ways.onward_value[site] = values["transit"][place] + arrival[mode]
-        return ways
-
-    def _site_cost(self, kind: int) -> Floats:
-        """[Z, Z] The cost of going through a typical site of a kind, the better sites counting for more."""
-        model, scale = self.solved.model, self.solved.model.scales.mode
-        access, onward = (costs[model.sites.mode == kind] for costs in (self.ways.access_cost, self.ways.onward_cost))
-        (to_site, access), (from_site, onward) = logit(access, scale, 0), logit(onward, scale, 0)
-        with np.errstate(divide="ignore"):
-            cost = to_site[:, None] + from_site - np.log(access.T @ onward / len(access) ** 0.5) / scale
-        np.fill_diagonal(cost, np.inf)
-        return cost
-
-    def _segment(self, number: int, part: TripChoice) -> tuple[Groups, Floats]:
-        model, worth = self.solved.model, self.worth
-        rivals = [mode for mode in part.modes.offered if self.offer.modes[mode] not in ACCESS_LAYER]
-        rival_cost, rival_shares = logit(self.costs[rivals], model.scales.mode, 0)
-        rival_value = (rival_shares * self.means[rivals]).sum(0)
-        rival_value[np.isinf(rival_cost)] = self._worst_value()
-        new, growth_value = np.zeros((2, *part.cost.shape))
-        if model.demand.grows:
-            shares, arriving = part.destination_shares, worth.weights.resources[model.slices["destinations"]]
-            new = part.new_trips[:, None] * shares
-            mean = (shares * (part.mean(self.means) + arriving)).sum(1)
-            displaced = part.new_trips + part.growth_slope / model.scales.destination
-            growth_value = new * (rival_value + arriving + worth.benefit / model.scales.destination)
-            growth_value -= shares * (displaced * mean)[:, None]
-        existing, counted = self.block.share_of(part.growth.segment), True
-        if self.offer.travellers.free is not None:
-            counted = np.isfinite((model.no_build or self.solved.welfare).costs[0][len(self.block.captive) + number])
-        amounts = existing, new, growth_value, worth.benefit * existing * counted
-        return self._groups(
-            np.isin(model.modes, part.growth.segment.modes), rival_cost, rival_value, part.cost, *amounts
-        )
-
-    def _captive(self, mode: str, trips: Floats) -> tuple[Groups, Floats]:
-        """Their rival is to have no path, which is valued below any way of travelling."""
-        offered, none = np.equal(self.solved.model.modes, mode), np.zeros_like(trips)
-        stranded = none + 10 * self._worst_value() - np.abs(self.ways.onward_value).max(initial=0)
-        amounts = trips, none, none, self.worth.benefit * trips
-        return self._groups(offered, none + np.inf, stranded, self.block.captive[mode].cost, *amounts)
-
-    def _worst_value(self) -> float:
-        return float(self.ways.access_value.min(initial=0) + self.ways.onward_value.min(initial=0))
+    def _extra_costs(self, block: OriginBlock, trips: _Trips) -> tuple[Floats, Ints]:
+        """[K, origins, zones], and the kinds at which each pair has the second option, as bits."""
+        model, offer, kinds = block.model, block.offer, site_kinds(block.model)
+        extra, menu = np.full((len(kinds), *block.shape), np.inf), np.zeros(block.shape, np.int64)
+        for kind, mode in enumerate(kinds):
+            own = [each for each in offer.travellers.alternatives if each.mode == mode and mode in trips.modes]
+            for second, each in enumerate(own[:1] if trips.choice is None else own):
+                pair = 0 if each.pair_cost is None or trips.choice is None else each.pair_cost[block.origins]
+                cost = offer.mode_costs[model.modes.index(mode)] + pair
+                menu += second * 2**kind * (cost < extra[kind])
+                np.minimum(extra[kind], cost, out=extra[kind])
+        return extra, menu
 
     def _groups(
-        self, offered: Bools, rival_cost: Floats, rival_value: Floats, cost: Floats, *amounts: Floats
-    ) -> tuple[Groups, Floats]:
-        """Of [Z, Z] matrices. Also gives the trips that each group could be expected to send through a site."""
-        scale, trips = self.solved.model.scales.mode, amounts[0] + amounts[1]
-        by_site = np.full(trips.shape, np.inf)
-        for kind in self.kinds[offered[self.kinds]]:
-            by_site = np.minimum(by_site, self.site_costs[kind])
-        pairs = np.nonzero(np.isfinite(by_site) & (trips > 0))
-        by_site, rival_cost, cost = by_site[pairs], rival_cost[pairs], cost[pairs]
-        rival_cost = np.where(np.isinf(rival_cost), by_site + LAST_RESORT / scale, rival_cost)
-        promise = trips[pairs] / (1 + np.exp(np.minimum(scale * (by_site - rival_cost), 100)))
-        offers = np.broadcast_to(offered[:, None], (len(offered), len(cost)))
-        columns = [rival_cost, rival_value[pairs], np.minimum(cost, rival_cost), *(amount[pairs] for amount in amounts)]
-        return _thinned(Groups(pairs[0], pairs[1], offers, *columns), promise, KEPT, 0.5)
+        self,
+        block: OriginBlock,
+        number: int,
+        trips: _Trips,
+        pairs: tuple,
+        option_costs: Floats,
+        means: Floats,
+        extra: Floats,
+        best: Floats,
+    ) -> Groups:
+        model, offer, values, kinds = block.model, block.offer, self.values[number], site_kinds(block.model)
+        travellers, (_, rows, columns) = offer.travellers, pairs
+        costs, row_values = np.empty((2, KINDS + len(kinds), len(rows)))
+        street_modes = [mode for mode in model.modes if mode not in TRANSIT_MODES]
+        for row, modes in enumerate([street_modes, ["transit"], *([kind] for kind in kinds)]):
+            options = np.isin(offer.modes, [mode for mode in modes if mode in trips.modes])
+            costs[row], shares = logit(option_costs[options], model.scales.mode, 0)
+            row_values[row] = (shares * means[pairs][options]).sum(0)
+        stuck = np.isinf(costs[:KINDS]).all(0)
+        costs[STREETS, stuck] = best[stuck] + LAST_RESORT / model.scales.mode
+        row_values[STREETS, stuck] = self._stranded_value(trips.choice is None) if stuck.any() else 0
+        by_mode = values.resources[model.slices["modes"], None] + (0 if values.arrival is None else values.arrival)
+        by_mode = np.broadcast_to(by_mode, model.mode_cost.shape)[[model.modes.index(kind) for kind in kinds]]
+        vehicles = [[1 / travellers.occupancy if ACCESS_LAYER[kind] == "car" else 1.0] for kind in kinds]
+        new, growth_value = self._growth(block, number, trips.choice, means)
+        return Groups(
+            origin=number * model.zones + block.origins.start + rows,
+            destination=number * model.zones + columns,
+            menu=np.zeros(len(rows), np.int64),
+            costs=costs,
+            values=row_values,
+            extra_cost=extra,
+            extra_value=by_mode[:, columns],
+            vehicles=vehicles * np.ones(len(rows)),
+            minutes_per_money=np.full(len(rows), float(travellers.minutes_per_money)),
+            cost=ModeChoice(costs, np.arange(len(costs)), np.arange(len(costs)) > STREETS, model.scales).cost,
+            existing=trips.existing[pairs],
+            new=new[pairs],
+            growth_value=growth_value[pairs],
+            minute_value=self.benefit[number] * trips.counted[pairs],
+        )
 
+    def _stranded_value(self, named_mode: bool) -> float:
+        """Having no path is valued below any way of travelling, and far below it for trips of a named mode."""
+        worst = float(self.ways.access_value.min(initial=0) + self.ways.onward_value.min(initial=0))
+        return 10 * worst - float(np.abs(self.ways.onward_value).max(initial=0)) if named_mode else worst
 
-def _thinned(groups: Groups, promise: Floats, size: int, phase: float) -> tuple[Groups, Floats]:
-    """A systematic sample in proportion to `promise`, scaled up to stand for all. It is spread evenly over origins."""
-    if len(promise) <= size:
-        return groups, promise
-    chance = promise * (size / promise.sum())
-    for _ in range(3):  # hand on the chance that certain picks cannot use
-        certain = chance >= 1
-        chance = np.where(certain, 1, chance * (size - certain.sum()) / max(chance[~certain].sum(), 1e-12))
-    chance = np.minimum(chance, 1)
-    picked = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + phase), prepend=0))
-    columns = {name.name: getattr(groups, name.name)[..., picked] for name in fields(Groups)}
-    columns |= {name: columns[name] / chance[picked] for name in _AMOUNTS}
-    return Groups(**columns), promise[picked] / chance[picked]
+    def _growth(self, block: OriginBlock, number: int, choice: TripChoice | None, means: Floats) -> Floats:
+        """[2, origins, zones] `Groups.new` and `growth_value`."""
+        if choice is None or (shares := choice.destination_shares) is None:
+            return np.zeros((2, *block.shape))
+        scale, arriving = (
+            block.model.scales.destination,
+            self.values[number].resources[block.model.slices["destinations"]],
+        )
+        new, mean = choice.new_trips[:, None] * shares, (shares * (choice.mean(means) + arriving)).sum(1)
+        displaced = choice.new_trips + choice.growth_slope / scale
+        return np.array([new, new * (arriving + self.benefit[number] / scale) - shares * (displaced * mean)[:, None]])

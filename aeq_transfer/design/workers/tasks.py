@@ -1,18 +1,19 @@
-"""Hands the search's work to the workers in numbered steps, watches the clock, and records every answer.
+"""Hands the search's work to the workers in steps, watches the clock, and records every answer.
 
 The search is repeatable, so its record of answers is all that a checkpoint needs: resuming replays them.
+Estimates are made again, since they take little time.
 """
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from typing import Any
 
-from aeq_transfer.design.workers.pool import Task, Workers
+from aeq_transfer.design.workers.pool import WAIT_SECONDS, Task, Workers
 
 Answers = dict[str, Any]
-"""For each task, by its name and number, what it gave and the search's seconds by then. All are plain values."""
+"""For each task, by its name, what it gave and the search's seconds by then. All are plain values."""
 
 
 class OutOfTime(Exception):
@@ -26,7 +27,9 @@ class Tasks:
         self.workers, self.answers, self.on_answer = workers, answers, on_answer
         self.step, self.began, self.deadline = 0, time.monotonic(), math.inf
         self._earlier = max((seconds for _, seconds in answers.values()), default=0.0)
-        self._urgent = False
+        self._urgent, self._reported = False, self.began
+        self.hurried = False
+        """Whether a `timer` has cut work short."""
 
     def allow(self, seconds: float) -> None:
         self.deadline = time.monotonic() + seconds
@@ -40,18 +43,26 @@ class Tasks:
         finally:
             self._urgent = False
 
-    def share_of_time(self, tasks: int) -> float:
-        """Seconds that each of so many tasks may take, and still leave time to solve what they propose."""
-        return (self.deadline - time.monotonic()) / 3 / math.ceil(tasks / self.workers.count)
+    def timer(self) -> Callable[[], bool]:
+        """For work in this process. It says whether there is time to go on, and still solve what comes of it."""
+        now = time.monotonic()
+        if now > self.deadline and not self._urgent:
+            raise OutOfTime
+        end = math.inf if self._urgent else (now + self.deadline) / 2
 
-    def map(self, task: Task, calls: Sequence[tuple[Any, ...]]) -> Iterator[tuple[Any, float]]:
+        def has_time() -> bool:
+            if (now := time.monotonic()) > self._reported + WAIT_SECONDS:
+                self._reported = now
+                self.on_answer(1.0)
+            self.hurried |= now >= end
+            return now < end
+
+        return has_time
+
+    def map(self, task: Task, calls: Mapping[str, tuple[Any, ...]]) -> Iterator[tuple[Any, float]]:
         """The answers to `task(solver, *call)`, in order, each with the seconds at which it came."""
         self.step += 1
-        names = [f"{task.__name__} {self.step} {number}" for number in range(len(calls))]
-        missing = [call for name, call in zip(names, calls, strict=True) if name not in self.answers]
-        if missing:  # any later answers came after this step was cut short, so they were to other questions
-            for name in [name for name in self.answers if int(name.split()[1]) > self.step]:
-                del self.answers[name]
+        names, missing = list(calls), [call for name, call in calls.items() if name not in self.answers]
         results = (self.workers.here if self._urgent else self.workers.map)(task, missing)
         with closing(results):
             for done, name in enumerate(names):

@@ -14,6 +14,7 @@ _TEXT_BYTES = 254
 
 SHORT_NAMES = {
     "existing_capacity": "exist_cap",
+    "existing_fee": "exist_fee",
     "shadow_price": "shadow_pr",
     "marginal_value": "marg_value",
     "marginal_per_money": "marg_money",

@@ -13,7 +13,7 @@ from aeq_transfer.errors import InputError
 from aeq_transfer.files import write_text
 from aeq_transfer.version import __version__
 
-FORMAT = 1
+FORMAT = 2
 _AFRESH = "Leave out --resume to start afresh."
 
 
@@ -52,17 +52,25 @@ def write_checkpoint(path: Path, study: str, seed: int, answers: dict[str, Any])
     write_text(path, json.dumps(stamp | {"answers": answers}))
 
 
-def read_checkpoint(path: Path, study: str, seed: int) -> dict[str, Any]:
-    """The answers, if they were given to this very question."""
+def read_checkpoint(path: Path, study: str, seed: int) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """The answers, if they were given to this very question; and the designs that they solved.
+
+    Format 1 is of an earlier model, so none of its figures stands. Its designs may still be worth solving again.
+    """
     try:
         stored = json.loads(path.read_bytes())
-        if (stored["format"], stored["version"]) != (FORMAT, __version__):
+        if stored["format"] != 1 and (stored["format"], stored["version"]) != (FORMAT, __version__):
             raise InputError(
                 f"{path} was written by aeq-transfer {stored['version']} in format {stored['format']}, and this is "
                 f"{__version__}, which reads format {FORMAT}. Resume with that version. {_AFRESH}"
             )
         if stored["checksum"] != _checksum(stored["answers"]):
             raise ValueError
+        if stored["format"] == 1:
+            trials = [trial for name, (trial, _) in stored["answers"].items() if name.startswith("trial")]
+            return {}, [
+                {"solution": (each["key"], ()), "cost": each["cost"], "values": each["values"]} for each in trials
+            ]
         if stored["seed"] != seed:
             raise InputError(f"{path} is of a search with seed {stored['seed']}. Give that seed. {_AFRESH}")
         if stored["study"] != study:
@@ -78,4 +86,4 @@ def read_checkpoint(path: Path, study: str, seed: int) -> dict[str, Any]:
         raise InputError(f"Cannot read {path}: {error.strerror}. {_AFRESH}") from error
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path} is damaged, or is not a checkpoint. {_AFRESH}") from None
-    return dict(stored["answers"])
+    return dict(stored["answers"]), [trial for trial, _ in stored["answers"].values()]

@@ -31,6 +31,7 @@ MEASURES = {
     "user_benefit": Measure(
         "Benefit to travellers", "the most benefit to travellers", "hours", 1 / 60, "Benefit to travellers"
     ),
+    "net_benefit": Measure("Net benefit", "the largest net benefit", "", gain="Net benefit"),
     "park_ride_share": Measure("Park-and-Ride share", "the largest Park-and-Ride share", "points", 100),
 }
 
