@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from aeq_transfer.errors import ConvergenceError, InfeasibleError, InputError, SaveError, TransferError, TransferWarning
-from aeq_transfer.native import load_gdal
+from aeq_transfer.native import importing, load_gdal
 from aeq_transfer.tools import install_qgis_plugin, reproduce_paper
 from aeq_transfer.version import __version__
 
@@ -33,8 +33,10 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """The engine takes a second to import, which `aeq-transfer --help` should not pay."""
     if name in ("Result", "Study"):
-        load_gdal()
-        return getattr(import_module(f"aeq_transfer.{name.lower()}"), name)
+        with importing():
+            load_gdal()
+            globals()[name] = getattr(import_module(f"aeq_transfer.{name.lower()}"), name)
+        return globals()[name]
     raise AttributeError(f"module 'aeq_transfer' has no attribute {name!r}")
 
 

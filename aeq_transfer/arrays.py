@@ -1,4 +1,4 @@
-"""Array types, and the one way in which kernels are compiled and spread over cores."""
+"""Array types, and the ways in which work is spread over cores."""
 
 import os
 from collections import deque
@@ -7,10 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
+
+from aeq_transfer.kernels import kernel as kernel
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
@@ -21,11 +22,6 @@ Item = TypeVar("Item")
 Part = TypeVar("Part")
 
 _BLOCKS = 16
-
-
-def kernel(function: Function) -> Function:
-    """Compile with Numba, cached on disk and free of the GIL. Infinity keeps its meaning: no path."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
 def cores() -> int:

@@ -1,13 +1,32 @@
-"""Keeps the PROJ inside pyogrio's GDAL apart from the one that comes with SpatiaLite.
+"""How the large libraries are loaded: quickly, and without a clash.
 
+`load_gdal` keeps the PROJ inside pyogrio's GDAL apart from the one that comes with SpatiaLite.
 Opening an `aequilibrae.Project` loads mod_spatialite, and SQLite makes its symbols global. On Linux a GDAL loaded after
 that calls parts of the system's PROJ in place of its own, and the process crashes on the first write.
 """
 
 import ctypes
+import gc
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Pauses the garbage collector. Imports make no garbage, yet it would spend a third of their time looking."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled and not gc.get_freeze_count():
+            gc.freeze()  # and back, which makes all objects old at once
+            gc.unfreeze()
+        if enabled:
+            gc.enable()
 
 
 def load_gdal() -> None:

@@ -1,5 +1,7 @@
 """The `aeq-transfer` command. Its modules import the engine inside their functions, so that `--help` is instant."""
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 from typing import Annotated, Any
@@ -60,6 +62,8 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        atexit.register(gc.freeze)  # The process is ours, and need not look for garbage as it ends.
     try:
         with sturdy_streams(), showing_progress(), showing_warnings():
             app(arguments, prog_name="aeq-transfer")

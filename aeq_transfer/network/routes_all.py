@@ -9,6 +9,8 @@ from aeq_transfer.network.paths import PathRouter
 from aeq_transfer.network.routes_tree import RouteTrees, empty_tree, merged_tree
 
 MOST_PATHS = 5_000_000
+_FEW_PATHS = 1000
+"""Tried first, since so small a call needs no compiling."""
 
 
 class AllRouter(PathRouter):
@@ -25,7 +27,10 @@ class AllRouter(PathRouter):
             if source < 0:
                 trees.append(empty_tree())
                 continue
-            parent, arc, node = _loop_free_paths(self.first, self.head, self.arc, place, source, room)
+            for most_paths in (min(_FEW_PATHS, room), room):
+                parent, arc, node = _loop_free_paths(self.first, self.head, self.arc, place, source, most_paths)
+                if len(parent) < most_paths:
+                    break
             if (room := room - len(parent)) <= 0:
                 raise InputError(
                     f'choice.routes = "all" is for small networks, and the {self.name} layer has more than '

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linprog
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.errors import ConvergenceError
@@ -28,6 +27,8 @@ def best_step(worth: Floats, rows: Floats, slack: Floats, lowest: Floats, highes
         return Step(highest, prices)
     # Steps end up a millionth of what they were, so the program is rescaled each time to suit HiGHS's tolerances.
     unit = np.clip(reach.max(), 1e-9, 1e-2)
+    from scipy.optimize import linprog
+
     answer = linprog(
         np.append(-worth * span / span.mean(), PENALTY * len(span)),
         A_ub=np.column_stack([rows[near] * span / unit, -np.ones(near.sum())]),

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
-import openmatrix
 from numpy.typing import ArrayLike
 
 
 def write_omx(matrices: Mapping[str, ArrayLike], zone_ids: ArrayLike, path: Path) -> None:
     # HDF5 can crash the process when the disk fills, so it writes to memory and Python writes the file.
+    import openmatrix
+
     image = io.BytesIO()
     with openmatrix.open_file(image, "w") as file:
         for name, matrix in matrices.items():

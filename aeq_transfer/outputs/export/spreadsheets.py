@@ -9,9 +9,6 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.outputs.export.contents import Contents
@@ -39,6 +36,8 @@ def write_excel(contents: Contents, path: Path) -> None:
     for name, table in contents.items():
         if len(table) >= _EXCEL_ROWS:
             raise InputError(f"The {len(table):,} rows of {name} do not fit on an Excel sheet. Export .csv instead.")
+    from openpyxl import Workbook
+
     book, image = Workbook(write_only=True), io.BytesIO()
     for name, table in contents.items():
         _fill(book.create_sheet(name), _flat(table))
@@ -83,6 +82,8 @@ def _cell(sheet: Any, value: Any) -> Any:
         rounded = pd.api.types.is_integer(value) and abs(value) >= 10**_EXCEL_DIGITS
         if not rounded and not (isinstance(value, float) and math.isinf(value)):
             return value
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
     cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value)))
     cell.data_type = "s"
     return cell

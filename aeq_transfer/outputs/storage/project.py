@@ -9,7 +9,6 @@ import sqlite3
 from contextlib import suppress
 from pathlib import Path
 
-import openmatrix
 import pandas as pd
 
 from aeq_transfer.errors import SaveError, listed
@@ -43,6 +42,8 @@ def manifest(folder: Path, name: str) -> str | None:
 def load(folder: Path, name: str, manifest: Manifest) -> Run:
     matrices = {}
     if manifest["matrices"]:
+        import openmatrix
+
         with openmatrix.open_file(_matrix_file(folder, name, manifest["save_id"])) as file:
             matrices = {core: file[core][:] for core in manifest["matrices"]}
     return restore(manifest, lambda layer: read_table(folder / PROJECT_DATABASE, f"{PREFIX}{name}_{layer}"), matrices)
