@@ -32,8 +32,10 @@ def format_of(names: Collection[str]) -> str | None:
 
 
 def usual_names(names: Collection[str], role: str) -> dict[str, str]:
-    """Their name for each of ours that the table lacks."""
+    """Their name for each of ours that the table lacks. One that has our first is in our own layout."""
     renamed = next((renamed for sign, renamed in _RENAMED.get(role, ()) if sign <= set(names)), {})
+    if next(iter(renamed), None) in names:
+        return {}
     return {ours: theirs for ours, theirs in renamed.items() if ours not in names and theirs in names}
 
 

@@ -28,6 +28,8 @@ def long_table(given: str, source: Source, zones: pd.Index | None, notes: Notes)
         table["mode"] = _modes(table["mode"], source.name, notes)
     if source.frame.empty:
         notes.warn(f"{source.name} has no rows, so there are no existing trips.")
+    elif blank := [core for core in cores if source.frame[core].isna().all()]:
+        notes.fault(f"{source.name}: the core `{blank[0]}` holds no numbers. Fill it, or export it again.")
     if (again := table.duplicated(["origin", "destination", "mode"])).any():
         notes.warn(
             f"{source.name}: row {listed(table.index[again])} repeats an earlier origin, destination and mode, "
@@ -68,7 +70,7 @@ def _core_columns(source: Source) -> list[str]:
     if "mode" in {*frame, *layout.defaults} or "trips" in layout.renamed:
         return []
     if {"row", "column"} <= set(frame):
-        return others
+        return [name for name in others if pd.to_numeric(frame[name], errors="coerce").notna().any()] or others
     named = any(name in layout.named or mode_name(name) in DEMAND_MODES for name in others)
     return [name for name in others if frame[name].dtype.kind in "iuf"] if named and "trips" not in frame else []
 
