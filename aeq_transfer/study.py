@@ -11,6 +11,7 @@ import pandas as pd
 
 from aeq_transfer.analysis.appraisal.table import add_appraisal
 from aeq_transfer.analysis.calibration.rounds import calibrate
+from aeq_transfer.analysis.check import refuse_if_most_trips_are_lost
 from aeq_transfer.analysis.planning import TradeOff, asking, find_design
 from aeq_transfer.analysis.saved import edited_settings, refuse_changed_inputs, refuse_changed_sites
 from aeq_transfer.analysis.searching import SearchRunner
@@ -89,6 +90,8 @@ class Study(StudyFolder):
 
     @cached_property
     def _prepared(self) -> tuple[Evaluator, Outcome]:
+        if self._folder is not None:
+            refuse_if_most_trips_are_lost(self._problem.no_build)
         return prepare(self._problem)
 
     def evaluate(

@@ -55,7 +55,7 @@ aeq_transfer.Study.open(sys.argv[1]).evaluate().save("today")
 print(*sys.modules)
 """
     loaded = subprocess.run([sys.executable, "-c", script, case("town")], capture_output=True, text=True, check=True)
-    needless = {"numba", "aequilibrae", "openpyxl", "matplotlib", "bokeh", "chardet", "dask"}
+    needless = {"numba", "aequilibrae", "scipy.optimize", "openpyxl", "matplotlib", "bokeh", "chardet", "dask"}
     assert not needless & set(loaded.stdout.split())
 
 

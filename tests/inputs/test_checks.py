@@ -150,6 +150,8 @@ def test_a_study_in_which_most_trips_have_no_path_is_at_fault(town):
     trips = "origin,destination,mode,trips\n50,93,any,100\n93,50,car,{}\n"
     (town / "demand.csv").write_text(trips.format(101))
     assert "101 of the 201 existing trips have no path" in Study.check(town).faults[0]
+    with pytest.raises(InputError, match="from zone 93"):
+        Study.open(town).evaluate()
     (town / "demand.csv").write_text(trips.format(99))
     assert Study.open(town).evaluate().summary["unserved"] == pytest.approx(99)
 

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import root_scalar
 
 from aeq_transfer import progress
 from aeq_transfer.analysis.sweeps.points import MEASURES, Points
@@ -146,6 +145,8 @@ def _break_even(
     for (low, below), (high, above) in pairwise(gaps.items()):
         if np.sign(below) != np.sign(above):
             try:
+                from scipy.optimize import root_scalar
+
                 crossings.append(root_scalar(gap, bracket=(low, high), xtol=1e-3 * (high - low)).root)
             except TransferError:  # a setting that takes whole numbers only, or a gap in the curve
                 crossings.append(low + (high - low) * below / (below - above))
