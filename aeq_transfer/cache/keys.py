@@ -5,7 +5,6 @@ import json
 from functools import cache
 from pathlib import Path
 
-import numba
 import numpy as np
 import pandas as pd
 import pyproj
@@ -28,7 +27,7 @@ def key_of(value: object) -> str:
 @cache
 def _code() -> bytes:
     """The source itself, since a checkout changes between versions, and the libraries whose rounding matters."""
-    versions = [__version__, *(library.__version__ for library in (np, scipy, numba, pd, shapely, pyproj))]
+    versions = [__version__, *(library.__version__ for library in (np, scipy, pd, shapely, pyproj))]
     digest = hashlib.sha256(f"{versions}{shapely.geos_version}{pyproj.proj_version_str}".encode())
     for source in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(source.read_bytes())

@@ -69,6 +69,8 @@ class Graph:
     """[nodes] The physical node that each is a copy of. A loop-free route visits no place twice."""
     stay: bool = True
     """Whether a target at the origin's own place is reached without moving. If not, as by transit, it has no route."""
+    sites: int = 0
+    """How many of the targets, at their end, are sites."""
 
     def star(self) -> tuple[Ints, Ints, Ints, Ints]:
         """Edges grouped by tail, for kernels: the first edge of each node, and each edge's tail, head and arc."""

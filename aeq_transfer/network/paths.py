@@ -1,101 +1,192 @@
-"""Shortest paths on a leg's graph."""
+"""Shortest paths on a leg's graph, and the route sets that are merged from them."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 
-from aeq_transfer.arrays import Floats, Ints, in_blocks, kernel
+from aeq_transfer import progress
+from aeq_transfer.arrays import Bools, Floats, Ints, in_order, kernel
+from aeq_transfer.cache import kept
+from aeq_transfer.network.chains import Chains, contract
+from aeq_transfer.network.hierarchy import LANES, Hierarchy, Prices, Seeds, Star, exact
 from aeq_transfer.network.legs import Graph, RouteSet
 from aeq_transfer.network.routes_generated import best_routes
-from aeq_transfer.network.routes_tree import RouteTrees, Tree, empty_tree
+from aeq_transfer.network.routes_tree import Planting, RouteTrees, Tree, plant
+
+_ROOTS_WORTH_REPORTS = 500
 
 
 class PathRouter:
-    """A `Router` whose route sets are merged from shortest-path trees. `size` [arcs] measures how routes overlap."""
+    """A `Router` whose route sets are merged from shortest-path trees. `size` [arcs] measures how routes overlap.
+
+    Routes to zones grow from their origins. Those to a site grow backwards from it, and so leave the others alone.
+    """
 
     def __init__(self, graph: Graph, size: Floats) -> None:
-        self.graph = graph
-        self.size = np.asarray(size, float)
-        self.first, self.tail, self.head, self.arc = graph.star()
+        self.graph, self.size = graph, np.asarray(size, float)
+
+    @cached_property
+    def chains(self) -> Chains:
+        return contract(self.graph, self.size)
+
+    @cached_property
+    def hierarchy(self) -> Hierarchy:
+        chains = self.chains
+        shape = chains.junctions, chains.tail[: len(chains.head)], chains.head
+        return kept("hierarchy", shape, lambda: Hierarchy.of(*shape))
+
+    @cached_property
+    def _forwards(self) -> Star:
+        return self.hierarchy.star(backwards=False)
 
     def assign(self, costs: Floats, trips: Floats | None = None) -> tuple[Floats, Floats]:
-        graph, edge_costs = self.graph, costs[self.arc]
-        least = np.full((len(graph.sources), len(graph.targets)), np.inf)
+        chains, hierarchy, star, edge_costs = self.chains, self.hierarchy, self._forwards, self._edge_costs(costs)
+        zones, tail, ways = len(chains.targets), chains.tail.astype(np.uint32), self._approaches
+        prices, least = hierarchy.priced(edge_costs[: len(chains.head)]), np.empty(self._shape)
+        rank, way_costs = np.append(hierarchy.rank, 0).astype(int), np.append(edge_costs, np.inf)[ways][..., None]
 
-        def assign_block(first: int, stop: int) -> Floats:
-            flows = np.zeros(len(costs))
-            for origin in range(first, stop):
-                if graph.sources[origin] < 0:
-                    continue
-                reach, last_edge, order = _search(self.first, self.head, edge_costs, int(graph.sources[origin]))
-                ends = graph.ends(origin)
-                least[origin] = np.where(ends >= 0, reach[ends], np.inf)
-                if trips is not None:
-                    _load(self.tail, self.arc, last_edge, order, ends, np.ascontiguousarray(trips[origin]), flows)
+        def assign_some(origins: Ints) -> Floats | float:
+            seeds, rows = self._from_origins(origins), slice(origins[0], origins[-1] + 1)
+            reach, ends = hierarchy.least(prices, seeds, len(origins)), self._ends(origins)
+            to_zones = reach[rank[ends], np.arange(len(origins))[:, None]]
+            least[rows, :zones] = np.where(ends >= 0, to_zones, np.inf)
+            by_way = reach[rank[chains.tail[ways]]] + way_costs if len(chains.site) else way_costs
+            least[rows, zones:] = by_way.min(axis=1).T
+            least[rows] = least[rows].astype(np.float32) * (least[rows] > 1e-8)  # without the grid's own units
+            if trips is None:
+                return 0.0
+            flows, last_edges = np.zeros(len(tail)), np.empty((len(origins), chains.junctions), np.int32)
+            hierarchy.last_edges(star, prices.costs, seeds, reach, last_edges)
+            loads = np.where(least[rows] < np.inf, trips[rows], 0.0)
+            if len(chains.site):
+                way = np.take_along_axis(ways, by_way.argmin(axis=1), axis=1).T
+                flows += np.bincount(way.ravel() % len(tail), loads[:, zones:].ravel(), len(tail))
+                ends = np.hstack([ends, chains.tail[way]])
+            _load(tail, last_edges, np.ascontiguousarray(ends), loads, flows)
             return flows
 
-        return least, np.sum(in_blocks(assign_block, len(graph.sources)), axis=0)
+        flows = sum(in_order(assign_some, _batches(len(chains.sources))), np.zeros(len(tail)))
+        return least, chains.arcs.T @ flows
 
-    def routes(self, rounds: list[Floats], most: int) -> RouteSet:
-        edge_costs = [costs[self.arc] for costs in rounds]
+    def routes(self, rounds: list[Floats], most: int, wanted: Bools | None = None) -> RouteSet:
+        """Pairs of zones that are not `wanted` [origins, zones] get no route."""
+        chains, count = self.chains, len(self.chains.head)
+        costs = [self._edge_costs(each) for each in rounds]
+        size = (chains.arcs @ self.size).astype(np.float32).astype(float)
+        prices: list[Prices] = []
 
-        def tree_of(origin: int) -> Tree:
-            if (source := int(self.graph.sources[origin])) < 0:
-                return empty_tree()
-            last_edges = np.stack([_search(self.first, self.head, costs, source)[1] for costs in edge_costs])
-            ends = self.graph.ends(origin)
-            return best_routes(self.tail, self.arc, last_edges, source, ends, rounds[-1], self.size, most)
+        def grow(roots: int, backwards: bool) -> Planting:
+            prices.extend(self.hierarchy.priced(each[:count]) for each in costs[len(prices) :])
+            star = self.hierarchy.star(backwards)
+            batches = in_order(lambda some: self._trees(star, prices, costs, size, some, most, wanted), _batches(roots))
+            return plant(_reported(batches, roots), roots)
 
-        blocks = in_blocks(lambda first, stop: [tree_of(o) for o in range(first, stop)], len(self.graph.sources))
-        return RouteTrees.join([tree for block in blocks for tree in block], len(self.graph.targets), len(self.size))
+        shared = chains.junctions, chains.tail[:count], chains.head, chains.sources, most
+        to_zones = (chains.targets, chains.home, self.graph.stay, chains.street[:count], size[:count])
+        to_zones += ([each[:count] for each in costs], None if wanted is None else np.packbits(wanted))
+        zones = kept("routes", (shared, to_zones), lambda: grow(len(chains.sources), backwards=False))
+        sites = None
+        if len(chains.site):
+            to_sites = self.graph.sites, chains.site, chains.tail[count:], chains.street, size, costs
+            sites = kept("site-routes", (shared, to_sites), lambda: grow(self.graph.sites, backwards=True))
+        return RouteTrees.of(self._shape, chains.arcs, zones, sites)
+
+    def _trees(
+        self,
+        star: Star,
+        prices: list[Prices],
+        costs: list[Floats],
+        size: Floats,
+        roots: Ints,
+        most: int,
+        wanted: Bools | None,
+    ) -> list[Tree]:
+        """From some origins, or to some sites. A site is the node after the last junction."""
+        chains, count = self.chains, len(self.chains.head)
+        last_edges = np.empty((len(prices), len(roots), chains.junctions + 1), np.int32)
+        for turn, price in enumerate(prices):
+            seeds = self._from_sites(roots, costs[turn]) if star.backwards else self._from_origins(roots)
+            reach = self.hierarchy.least(price, seeds, len(roots), star.backwards)
+            self.hierarchy.last_edges(star, price.costs, seeds, reach, last_edges[turn])
+        if star.backwards:
+            tail = np.append(chains.head, np.full(len(chains.site), chains.junctions))
+            sources, ends = np.full(len(roots), chains.junctions), np.tile(chains.sources, (len(roots), 1))
+        else:
+            tail, sources, ends = chains.tail[:count], chains.sources[roots], self._ends(roots)
+            ends = ends if wanted is None else np.where(wanted[roots], ends, -1)
+        tail = tail.astype(np.uint32)
+        return [
+            best_routes(tail, chains.street, last_edges, lane, max(source, 0), ends[lane], costs[-1], size, most)
+            for lane, source in enumerate(sources.tolist())
+        ]
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        return len(self.graph.sources), len(self.graph.targets)
+
+    @cached_property
+    def _approaches(self) -> Ints:
+        """[sites, most] The edges that lead to each site, filled up with -1."""
+        site = self.chains.site
+        position = np.arange(len(site)) - np.searchsorted(site, site)
+        ways = np.full((self.graph.sites, position.max(initial=0) + 1), -1)
+        ways[site, position] = len(self.chains.head) + np.arange(len(site))
+        return ways
+
+    def _edge_costs(self, costs: Floats) -> Floats:
+        return exact(self.chains.arcs @ costs, len(self.chains.head))
+
+    def _from_origins(self, origins: Ints) -> Seeds:
+        lane = np.flatnonzero(self.chains.sources[origins] >= 0)
+        return Seeds(lane, self.chains.sources[origins[lane]], np.zeros(len(lane)), np.full(len(lane), -1))
+
+    def _from_sites(self, sites: Ints, costs: Floats) -> Seeds:
+        ways = self._approaches[sites]
+        edge = ways[ways >= 0]
+        return Seeds(np.nonzero(ways >= 0)[0], self.chains.tail[edge], costs[edge], edge)
+
+    def _ends(self, origins: Ints) -> Ints:
+        """[origins, zones] The junction at which routes reach each zone, or -1."""
+        chains = self.chains
+        sources, home = chains.sources[origins], chains.home[origins]
+        ends = np.where(sources[:, None] >= 0, chains.targets, -1)
+        ends[home >= 0, home[home >= 0]] = sources[home >= 0] if self.graph.stay else -1
+        return ends
+
+
+def _reported(batches: Iterable[list[Tree]], roots: int) -> Iterator[Tree]:
+    for done, batch in enumerate(batches, 1):
+        if roots >= _ROOTS_WORTH_REPORTS:
+            progress.report("Tracing routes", done * LANES / roots)
+        yield from batch
+
+
+def _batches(roots: int) -> list[Ints]:
+    return [np.arange(first, min(first + LANES, roots)) for first in range(0, roots, LANES)]
 
 
 @kernel
-def _search(first: Ints, head: Ints, costs: Floats, source: int) -> tuple[Floats, Ints, Ints]:
-    """Dijkstra's method. Gives each node's cost and last edge (or -1), and the nodes in the order reached.
-
-    SciPy's is no use here: it adds parallel edges up, and gives neither edges nor the order.
-    """
-    nodes = len(first) - 1
-    reach, last_edge, order = np.full(nodes, np.inf), np.full(nodes, -1, np.int32), np.empty(nodes, np.uint32)
-    keys, items = np.empty(len(head) + 3), np.empty(len(head) + 3, np.uint32)  # a binary heap, from position 1
-    one = np.uint64(1)
-    reach[source], keys[1], items[1], size, reached = 0.0, 0.0, source, one, 0
-    while size:
-        cost, node = keys[1], items[1]
-        key, item = keys[size], items[size]
-        keys[size] = np.inf
-        size -= one
-        hole, child = one, one + one
-        while child <= size:
-            child += np.uint64(keys[child + one] < keys[child])
-            if keys[child] >= key:
-                break
-            keys[hole], items[hole] = keys[child], items[child]
-            hole, child = child, child + child
-        keys[hole], items[hole] = key, item
-        if cost > reach[node]:
-            continue
-        order[reached] = node
-        reached += 1
-        for edge in range(first[node], first[node + one]):
-            key, item = cost + costs[edge], head[edge]
-            if key < reach[item]:
-                reach[item], last_edge[item] = key, edge
-                size += one
-                hole = size
-                while hole > one and keys[hole >> one] > key:
-                    keys[hole], items[hole] = keys[hole >> one], items[hole >> one]
-                    hole >>= one
-                keys[hole], items[hole] = key, item
-    return reach, last_edge, order[:reached]
-
-
-@kernel
-def _load(tail: Ints, arc: Ints, last_edge: Ints, order: Ints, ends: Ints, trips: Floats, flows: Floats) -> None:
-    through = np.zeros(len(last_edge))
-    for target in range(len(ends)):
-        if ends[target] >= 0:
-            through[ends[target]] += trips[target]
-    for node in order[:0:-1]:
-        if through[node] != 0:
-            flows[arc[last_edge[node]]] += through[node]
-            through[tail[last_edge[node]]] += through[node]
+def _load(tail: Ints, last_edges: Ints, ends: Ints, trips: Floats, flows: Floats) -> None:
+    """Each origin's tree is walked only where it has trips. A branch is listed up to where it meets an earlier one."""
+    nodes = last_edges.shape[1]
+    through, seen_by = np.zeros(nodes), np.zeros(nodes, np.uint32)
+    order, stops = np.empty(nodes, np.uint32), np.zeros(ends.shape[1] + 1, np.uint32)
+    for lane in range(len(ends)):
+        last_edge, count, branches = last_edges[lane], 0, 0
+        for target in range(ends.shape[1]):
+            if trips[lane, target] != 0:
+                node = np.uint32(ends[lane, target])
+                if last_edge[node] >= 0:
+                    through[node] += trips[lane, target]
+                while seen_by[node] <= lane and last_edge[node] >= 0:
+                    seen_by[node], order[count] = lane + 1, node
+                    node, count = tail[np.uint32(last_edge[node])], count + 1
+                branches += 1
+                stops[branches] = count
+        for branch in range(branches - 1, -1, -1):
+            for node in order[stops[branch] : stops[branch + 1]]:
+                edge, flow, through[node] = np.uint32(last_edge[node]), through[node], 0.0
+                flows[edge] += flow
+                if last_edge[tail[edge]] >= 0:
+                    through[tail[edge]] += flow

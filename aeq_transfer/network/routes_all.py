@@ -1,12 +1,13 @@
 """Every loop-free route of a small network."""
 
 import numpy as np
+from scipy import sparse
 
-from aeq_transfer.arrays import Floats, Ints, kernel
+from aeq_transfer.arrays import Bools, Floats, Ints, kernel
 from aeq_transfer.errors import InputError
 from aeq_transfer.network.legs import Graph, RouteSet
 from aeq_transfer.network.paths import PathRouter
-from aeq_transfer.network.routes_tree import RouteTrees, empty_tree, merged_tree
+from aeq_transfer.network.routes_tree import RouteTrees, merged_tree, plant
 
 MOST_PATHS = 5_000_000
 _FEW_PATHS = 1000
@@ -20,15 +21,12 @@ class AllRouter(PathRouter):
         super().__init__(graph, size)
         self.name = name
 
-    def routes(self, rounds: list[Floats], most: int) -> RouteSet:
+    def routes(self, rounds: list[Floats], most: int, wanted: Bools | None = None) -> RouteSet:
         graph, trees, room = self.graph, [], MOST_PATHS
-        place = graph.place.astype(np.int64)
+        (first, _, head, arcs), place = graph.star(), graph.place.astype(np.int64)
         for origin, source in enumerate(graph.sources.tolist()):
-            if source < 0:
-                trees.append(empty_tree())
-                continue
-            for most_paths in (min(_FEW_PATHS, room), room):
-                parent, arc, node = _loop_free_paths(self.first, self.head, self.arc, place, source, most_paths)
+            for most_paths in (min(_FEW_PATHS, room), room) if source >= 0 else (1,):
+                parent, arc, node = _loop_free_paths(first, head, arcs, place, max(source, 0), most_paths)
                 if len(parent) < most_paths:
                     break
             if (room := room - len(parent)) <= 0:
@@ -36,10 +34,12 @@ class AllRouter(PathRouter):
                     f'choice.routes = "all" is for small networks, and the {self.name} layer has more than '
                     f"{MOST_PATHS:,} loop-free paths. Set choice.routes to a number, such as 5."
                 )
-            ending = [np.flatnonzero(node == end).astype(np.int32) for end in graph.ends(origin)]
-            target = np.repeat(np.arange(len(ending)), [len(nodes) for nodes in ending])
-            trees.append(merged_tree(parent, arc, np.concatenate(ending), target, np.zeros(len(target))))
-        return RouteTrees.join(trees, len(graph.targets), len(self.size))
+            ending = [np.flatnonzero((node == end) & (source >= 0)) for end in graph.ends(origin)]
+            target = np.repeat(np.arange(len(ending), dtype=np.uint32), [len(nodes) for nodes in ending])
+            parent, arc, end = (part.astype(np.uint32) for part in (parent, arc, np.concatenate(ending)))
+            trees.append(merged_tree(parent, arc, end, target, np.zeros(len(target))))
+        shape = len(graph.sources), len(graph.targets)
+        return RouteTrees.of(shape, sparse.eye_array(len(self.size), format="csr"), plant(trees, len(trees)))
 
 
 @kernel

@@ -1,6 +1,6 @@
-"""One origin's route set, from its shortest-path trees at several levels of congestion.
+"""One root's route set, from its shortest-path trees at several levels of congestion.
 
-Trees have one arc to a node here: `parent` and `arc` are [tree nodes], and node 0 is the origin.
+Trees have one edge to a node here: `parent` and `edge` are [tree nodes], and node 0 is the root.
 """
 
 import numpy as np
@@ -14,61 +14,66 @@ DETOUR_MINUTES = 5.0
 
 
 def best_routes(
-    edge_tail: Ints, edge_arc: Ints, last_edges: Ints, source: int, ends: Ints, costs: Floats, size: Floats, most: int
+    tail: Ints, street: Ints, last_edges: Ints, lane: int, root: int, ends: Ints, costs: Floats, size: Floats, most: int
 ) -> Tree:
-    """The `most` cheapest distinct routes to each of `ends` [targets], among the trees `last_edges` [rounds, nodes]."""
-    parent, arc, found = _overlay(edge_tail, edge_arc, last_edges, source, ends)
-    end, target = _cheapest(parent, arc, found, costs, most)
-    return merged_tree(parent, arc, end, target, _log_path_sizes(parent, arc, end, target, size))
+    """The `most` cheapest distinct routes to each of `ends`, among a `lane`'s trees in [rounds, lanes, nodes]."""
+    parent, edge, found = _overlay(tail, last_edges, lane, root, ends)
+    end, target = _cheapest(parent, edge, found, costs, most)
+    return merged_tree(parent, edge, end, target, np.log(_path_sizes(parent, edge, end, target, street, size)))
 
 
 @kernel
-def _overlay(edge_tail: Ints, edge_arc: Ints, last_edges: Ints, source: int, ends: Ints) -> tuple[Ints, Ints, Ints]:
+def _overlay(tail: Ints, last_edges: Ints, lane: int, root: int, ends: Ints) -> tuple[Ints, Ints, Ints]:
     """One prefix tree of all the paths, and the tree node [targets, rounds] at which each ends, or -1."""
-    rounds, nodes = last_edges.shape
-    parent, edge = np.empty(rounds * nodes + 1, np.int32), np.empty(rounds * nodes + 1, np.int32)
-    child, sibling = np.empty_like(parent), np.empty_like(parent)
-    parent[0], edge[0], child[0], count = 0, 0, -1, 1
-    found, pending = np.full((len(ends), rounds), -1, np.int32), np.empty(nodes, np.int32)
+    rounds, _, nodes = last_edges.shape
+    parent, edge = np.empty(rounds * nodes + 1, np.uint32), np.empty(rounds * nodes + 1, np.uint32)
+    child, sibling = np.empty(rounds * nodes + 1, np.uint32), np.empty(rounds * nodes + 1, np.uint32)
+    parent[0], edge[0], child[0], count = 0, 0, 0, np.uint32(1)
+    found, pending = np.empty((len(ends), rounds), np.int32), np.empty(nodes, np.uint32)
+    # A node's copy in the latest round that reached it is the likeliest one in the next, which spares a search.
+    copy_of, copied_in = np.zeros(nodes, np.uint32), np.zeros(nodes, np.uint32)
     for turn in range(rounds):
-        last_edge, copy_of = last_edges[turn], np.full(nodes, -1, np.int32)
-        copy_of[source] = 0
+        last_edge, copied_in[root] = last_edges[turn, lane], turn + 1
         for target in range(len(ends)):
-            node, depth = ends[target], 0
-            if node < 0 or (node != source and last_edge[node] < 0):
+            found[target, turn] = -1
+            if ends[target] < 0:
                 continue
-            while copy_of[node] < 0:
+            node, depth = np.uint32(ends[target]), 0
+            if node != root and last_edge[node] < 0:
+                continue
+            while copied_in[node] <= turn:
                 pending[depth] = node
-                node, depth = np.int64(edge_tail[last_edge[node]]), depth + 1
+                node, depth = tail[np.uint32(last_edge[node])], depth + 1
             at = copy_of[node]
-            for node in pending[:depth][::-1]:
-                step = child[at]
-                while step >= 0 and edge[step] != last_edge[node]:
-                    step = sibling[step]
-                if step < 0:
-                    step, count = np.int32(count), count + 1
-                    parent[step], edge[step], child[step], sibling[step] = at, last_edge[node], -1, child[at]
-                    child[at] = step
-                copy_of[node] = at = step
+            for position in range(depth - 1, -1, -1):
+                node = pending[position]
+                way, step = np.uint32(last_edge[node]), copy_of[node]
+                if step == 0 or parent[step] != at or edge[step] != way:
+                    step = child[at]
+                    while step and edge[step] != way:
+                        step = sibling[step]
+                    if step == 0:
+                        step, count = count, np.uint32(count + 1)
+                        parent[step], edge[step], child[step], sibling[step] = at, way, 0, child[at]
+                        child[at] = step
+                copy_of[node], copied_in[node], at = step, turn + 1, step
             found[target, turn] = at
-    arc = np.zeros(count, np.int32)
-    arc[1:] = edge_arc[edge[1:count]]
-    return parent[:count], arc, found
+    return parent[:count], edge[:count], found
 
 
 @kernel
-def _cheapest(parent: Ints, arc: Ints, found: Ints, costs: Floats, most: int) -> tuple[Ints, Ints]:
+def _cheapest(parent: Ints, edge: Ints, found: Ints, costs: Floats, most: int) -> tuple[Ints, Ints]:
     reach = np.zeros(len(parent))
     for node in range(1, len(parent)):
-        reach[node] = reach[parent[node]] + costs[arc[node]]
-    end, target, count = np.empty(found.size, np.int32), np.empty(found.size, np.int32), 0
-    seen_by = np.full(len(parent), -1, np.int32)
+        reach[node] = reach[parent[node]] + costs[edge[node]]
+    end, target, count = np.empty(found.size, np.uint32), np.empty(found.size, np.uint32), 0
+    seen_by = np.zeros(len(parent), np.uint32)
     for goal in range(len(found)):
         first = count
         for node in found[goal]:
-            if node < 0 or seen_by[node] == goal:
+            if node < 0 or seen_by[node] > goal:
                 continue
-            seen_by[node], target[count], position = goal, goal, count
+            seen_by[node], target[count], position = goal + 1, goal, count
             while position > first and reach[end[position - 1]] > reach[node]:
                 end[position] = end[position - 1]
                 position -= 1
@@ -81,33 +86,45 @@ def _cheapest(parent: Ints, arc: Ints, found: Ints, costs: Floats, most: int) ->
 
 
 @kernel
-def _log_path_sizes(parent: Ints, arc: Ints, end: Ints, target: Ints, size: Floats) -> Floats:
-    """Ben-Akiva and Bierlaire's factor: each arc's share of the route, divided among the pair's routes that use it."""
-    log_size, users = np.zeros(len(end)), np.zeros(len(size), np.int32)
-    arcs, first = np.empty(1024, np.uint32), 0
-    stops = np.zeros(len(end) + 1, np.int64)
+def _path_sizes(parent: Ints, edge: Ints, end: Ints, target: Ints, street: Ints, size: Floats) -> Floats:
+    """Ben-Akiva and Bierlaire's factor: each edge's share of the route, divided among the pair's routes that use it.
+
+    The start that all of a pair's routes share is counted at once.
+    """
+    nodes = len(parent)
+    length, depth, kind = np.zeros(nodes), np.zeros(nodes, np.uint32), np.zeros(nodes, np.uint32)
+    for node in range(1, nodes):
+        length[node], depth[node] = length[parent[node]] + size[edge[node]], depth[parent[node]] + 1
+        kind[node] = street[edge[node]]
+    factor, users = np.empty(len(end)), np.zeros(len(size), np.uint32)
+    at, own, steps = np.empty(len(end), np.uint32), np.zeros(len(end)), np.empty((2, 0), np.uint32)
+    first = 0
     while first < len(end):
-        stop = first + 1
+        stop, deepest = first, 0
         while stop < len(end) and target[stop] == target[first]:
+            at[stop], deepest = end[stop], max(deepest, np.int64(depth[end[stop]]))
             stop += 1
-        if stop > first + 1:
-            if len(arcs) < (stop - first) * len(parent):
-                arcs = np.empty((stop - first) * len(parent), np.uint32)
-            filled = stops[first] = 0
+        routes, count = stop - first, 0
+        if steps.shape[1] < routes * deepest:
+            steps = np.empty((2, 2 * routes * deepest), np.uint32)
+        apart = routes > 1
+        while apart:  # All step back together, which the processor can overlap, until they meet.
+            apart = False
             for route in range(first, stop):
-                node = end[route]
-                while node:
-                    arcs[filled] = arc[node]
-                    users[arcs[filled]] += 1
-                    node, filled = parent[node], filled + 1
-                stops[route + 1] = filled
-            for route in range(first, stop):
-                whole = own = 0.0
-                for member in arcs[stops[route] : stops[route + 1]]:
-                    whole += size[member]
-                    own += size[member] / users[member]
-                log_size[route] = np.log(own / whole if whole > 0 else 1 / (stop - first))
-            for member in arcs[:filled]:
-                users[member] = 0
+                node = at[route]
+                if depth[node] == deepest:
+                    steps[0, count], steps[1, count], at[route] = node, route, parent[node]
+                    users[kind[node]] += 1
+                    count += 1
+                apart |= at[route] != at[first]
+            deepest -= 1
+        for step in range(count):
+            node = steps[0, step]
+            own[steps[1, step]] += size[edge[node]] / users[kind[node]]
+        for step in range(count):
+            users[kind[steps[0, step]]] = 0
+        for route in range(first, stop):
+            whole = length[end[route]]
+            factor[route] = (own[route] + length[at[first]] / routes) / whole if whole > 0 else 1 / routes
         first = stop
-    return log_size
+    return factor

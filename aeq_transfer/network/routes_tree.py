@@ -1,75 +1,86 @@
-"""Routes stored as one prefix tree for each origin, so that one sweep prices them all and one sweep back loads them.
+"""Routes stored as one prefix tree for each root, so that one sweep prices them all and one sweep back loads them.
 
-Runs of arcs on which no route branches or ends are merged into segments, which all the trees share.
-A tree's nodes are numbered from its root, 0, with parents before their children.
+Runs of edges on which no route branches or ends are merged into segments, which the trees of a forest share. Forests
+are swept side by side. A tree's nodes are numbered from its root, 0, with parents before their children.
 """
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import islice
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from aeq_transfer.arrays import Floats, Ints, kernel
+from aeq_transfer.arrays import Floats, Ints, in_order, kernel
+
+Part = TypeVar("Part")
+
+_TREES = 128
+"""Most in a forest."""
+_ROUTES_WORTH_THREADS = 300_000
 
 
 class Tree(NamedTuple):
-    """The routes of one origin."""
+    """The routes of one root."""
 
     parent: Ints
     """[nodes]"""
     segment_key: Ints
-    """[nodes] Hash of the arcs between a node and its parent."""
+    """[nodes] Hash of the edges between a node and its parent."""
     segment_length: Ints
     """[nodes]"""
-    segment_arcs: Ints
-    """Those arcs, node after node."""
+    segment_edges: Ints
+    """Those edges, node after node."""
     end: Ints
     """[routes] Node at which each route ends."""
     target: Ints
     log_weight: Floats
 
 
-def merged_tree(parent: Ints, arc: Ints, end: Ints, target: Ints, log_weight: Floats) -> Tree:
-    """From a tree with one arc to a node, drop the branches that no route uses and merge the runs."""
-    parent, key, length, arcs, end = _merge(parent, arc, end)
-    return Tree(parent, key, length, arcs, end, target.astype(np.uint32), log_weight)
+class Forest(NamedTuple):
+    first_node: Ints
+    """[trees + 1]"""
+    first_route: Ints
+    parent: Ints
+    """[nodes]"""
+    segment: Ints
+    end: Ints
+    """[routes]"""
+    member_segment: Ints
+    member_edge: Ints
 
 
-def empty_tree() -> Tree:
-    root, nothing = np.zeros(1, np.int32), np.zeros(0, np.int32)
-    return merged_tree(root, root, nothing, nothing, np.zeros(0))
+class Planting(NamedTuple):
+    """The forests of many roots, and what their routes lead to."""
+
+    forests: list[Forest]
+    target: Ints
+    """[routes]"""
+    log_weight: Floats
+    """[routes] In single precision."""
 
 
-@kernel
-def _merge(parent: Ints, arc: Ints, end: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints]:
-    uses = np.zeros(len(parent), np.int32)  # children in use, plus two where a route ends
-    uses[end] = 2
-    uses[0] = 2
-    for node in range(len(parent) - 1, 0, -1):
-        uses[parent[node]] += uses[node] > 0
-    # Level by level, so that no step of a sweep has to wait for the one just before it.
-    depth = np.zeros(len(parent), np.int32)
-    for node in range(1, len(parent)):
-        depth[node] = depth[parent[node]] + (uses[node] > 1)
-    kept = np.flatnonzero(uses > 1)
-    kept = kept[np.argsort(depth[kept], kind="mergesort")]
-    number = np.zeros(len(parent), np.uint32)
-    number[kept] = np.arange(len(kept))
-    new_parent, length = np.zeros(len(kept), np.uint32), np.zeros(len(kept), np.uint32)
-    key, arcs = np.zeros(len(kept), np.uint64), np.empty(np.count_nonzero(uses) - 1, np.uint32)
-    filled = 0
-    for position in range(1, len(kept)):
-        node, mixed = kept[position], np.uint64(1)
-        while length[position] == 0 or uses[node] == 1:
-            arcs[filled] = arc[node]
-            mixed = (mixed + np.uint64(arc[node])) * np.uint64(0x9E3779B97F4A7C15)
-            mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
-            filled += 1
-            length[position] += 1
-            node = parent[node]
-        new_parent[position], key[position] = number[node], mixed
-    return new_parent, key, length, arcs, number[end]
+def merged_tree(parent: Ints, edge: Ints, end: Ints, target: Ints, log_weight: Floats) -> Tree:
+    """From a tree with one edge to a node, drop the branches that no route uses and merge the runs."""
+    return Tree(*_merge(parent, edge, end), target.copy(), log_weight.astype(np.float32))
+
+
+def plant(trees: Iterable[Tree], count: int) -> Planting:
+    """The forests' sizes depend only on the `count` of trees, and so does the rounding of a sum over them."""
+    trees, forests, targets, weights = iter(trees), [], [np.zeros(0, np.uint32)], [np.zeros(0, np.float32)]
+    size = -(-count // -(-max(count, 1) // _TREES))
+    while some := list(islice(trees, size)):
+        parent, key, length, members, end, target, log_weight = map(np.concatenate, zip(*some, strict=True))
+        segment = pd.factorize(key)[0].astype(np.uint32)
+        is_first = np.diff(np.maximum.accumulate(segment), prepend=-1) > 0
+        first_node, first_route = np.cumsum([(0, 0), *((len(tree.parent), len(tree.end)) for tree in some)], 0).T.copy()
+        shared = np.repeat(segment[is_first], length[is_first]), members[np.repeat(is_first, length)]
+        forests.append(Forest(first_node, first_route, parent, segment, end, *shared))
+        targets.append(target)
+        weights.append(log_weight)
+    return Planting(forests, np.concatenate(targets), np.concatenate(weights))
 
 
 @dataclass(frozen=True)
@@ -77,78 +88,119 @@ class RouteTrees:
     """A `RouteSet`."""
 
     shape: tuple[int, int]
-    arcs: int
+    edges: sparse.csr_array
+    """[edges, arcs] What each edge is made of."""
     pair: Ints
     log_weight: Floats
-    sweep: tuple[Ints, Ints, Ints, Ints, Ints]
-    """Each origin's first node and first route, each node's parent and segment, and each route's end."""
-    segments: int
-    member_segment: Ints
-    member_arc: Ints
+    forests: list[Forest]
 
     @classmethod
-    def join(cls, trees: list[Tree], targets: int, arcs: int) -> "RouteTrees":
-        parent, key, length, members, end, target, log_weight = map(np.concatenate, zip(*trees, strict=True))
-        segment, distinct = pd.factorize(key)
-        is_first = np.diff(np.maximum.accumulate(segment), prepend=-1) > 0
-        routes = [len(tree.end) for tree in trees]
-        first_node, first_route = np.cumsum([0, *(len(tree.parent) for tree in trees)]), np.cumsum([0, *routes])
+    def of(
+        cls, shape: tuple[int, int], edges: sparse.csr_array, outward: Planting, inward: Planting | None = None
+    ) -> "RouteTrees":
+        """The roots of `outward` are the origins, and those of `inward` the last targets."""
+        width = np.uint32(shape[1])
+        pair = _by_root(outward, np.arange(shape[0], dtype=np.uint32) * width)
+        pair += outward.target
+        if inward is None:
+            return cls(shape, edges, pair, outward.log_weight, outward.forests)
+        sites = sum(len(forest.first_route) - 1 for forest in inward.forests)
+        pair = np.append(
+            pair, _by_root(inward, np.arange(width - sites, width, dtype=np.uint32)) + inward.target * width
+        )
         return cls(
-            shape=(len(trees), targets),
-            arcs=arcs,
-            pair=np.repeat(np.arange(len(trees), dtype=np.uint32) * np.uint32(targets), routes) + target,
-            log_weight=log_weight,
-            sweep=(first_node, first_route, parent, segment.astype(np.uint32), end),
-            segments=len(distinct),
-            member_segment=np.repeat(np.arange(len(distinct), dtype=np.uint32), length[is_first]),
-            member_arc=members[np.repeat(is_first, length)],
+            shape, edges, pair, np.append(outward.log_weight, inward.log_weight), outward.forests + inward.forests
         )
 
     def route_sums(self, arc_values: Floats) -> Floats:
-        segment_values = _carry(arc_values, self.member_arc, self.member_segment, self.segments)
-        return _sweep_out(segment_values, *self.sweep, np.empty(len(self.pair)))
+        values, sums = self.edges @ np.asarray(arc_values, float), np.empty(len(self.pair))
+        for _ in self._each(lambda forest, routes: _sweep_out(values, *forest, sums[routes])):
+            pass
+        return sums
 
     def arc_flows(self, route_flows: Floats) -> Floats:
-        segment_flows = _sweep_back(route_flows, *self.sweep, np.zeros(self.segments))
-        return _carry(segment_flows, self.member_segment, self.member_arc, self.arcs)
+        edges = self.edges.shape[0]
+        flows = self._each(lambda forest, routes: _sweep_back(route_flows[routes], *forest, np.zeros(edges)))
+        return sum(flows, np.zeros(edges)) @ self.edges
+
+    def _each(self, work: Callable[[Forest, slice], Part]) -> Iterable[Part]:
+        stops = np.cumsum([len(forest.end) for forest in self.forests]).tolist()
+        parts = [(own, slice(stop - len(own.end), stop)) for own, stop in zip(self.forests, stops, strict=True)]
+        return (in_order if len(self.pair) > _ROUTES_WORTH_THREADS else map)(lambda part: work(*part), parts)
+
+
+def _by_root(planting: Planting, values: Ints) -> Ints:
+    """[roots] to [routes]."""
+    return np.repeat(values, [count for forest in planting.forests for count in np.diff(forest.first_route)])
 
 
 @kernel
-def _carry(values: Floats, source: Ints, sink: Ints, size: int) -> Floats:
-    sums = np.zeros(size)
-    for member in range(len(source)):
-        sums[sink[member]] += values[source[member]]
-    return sums
+def _merge(parent: Ints, edge: Ints, end: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+    nodes = len(parent)
+    uses = np.zeros(nodes, np.uint32)  # children in use, plus two where a route ends
+    for node in end:
+        uses[node] = 2
+    uses[0], used = 2, 0
+    for node in range(nodes - 1, 0, -1):
+        uses[parent[node]] += uses[node] > 0
+        used += uses[node] > 0
+    # Level by level, so that no step of a sweep has to wait for the one just before it.
+    level, next_number = np.zeros(nodes, np.uint32), np.zeros(nodes + 1, np.uint32)
+    for node in range(1, nodes):
+        level[node] = level[parent[node]] + (uses[node] > 1)
+        next_number[level[node] + 1] += uses[node] > 1
+    next_number[1] = 1
+    for depth in range(nodes):
+        next_number[depth + 1] += next_number[depth]
+    count = next_number[nodes]
+    number, kept = np.zeros(nodes, np.uint32), np.zeros(count, np.uint32)
+    for node in range(1, nodes):
+        if uses[node] > 1:
+            number[node] = next_number[level[node]]
+            kept[number[node]] = node
+            next_number[level[node]] += 1
+    new_parent, length = np.zeros(count, np.uint32), np.zeros(count, np.uint32)
+    key, edges, filled = np.zeros(count, np.uint64), np.empty(used, np.uint32), 0
+    for position in range(1, count):
+        step, mixed, start = kept[position], np.uint64(1), filled
+        while filled == start or uses[step] == 1:
+            edges[filled] = edge[step]
+            mixed = (mixed + np.uint64(edge[step])) * np.uint64(0x9E3779B97F4A7C15)
+            mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+            step, filled = parent[step], filled + 1
+        new_parent[position], key[position], length[position] = number[step], mixed, filled - start
+    new_end = np.empty(len(end), np.uint32)
+    for route in range(len(end)):
+        new_end[route] = number[end[route]]
+    return new_parent, key, length, edges, new_end
 
 
 @kernel
 def _sweep_out(
-    values: Floats, first_node: Ints, first_route: Ints, parent: Ints, segment: Ints, end: Ints, sums: Floats
-) -> Floats:
-    reach = np.zeros(np.diff(first_node).max())
-    for origin in range(len(first_node) - 1):
-        nodes, routes = (
-            slice(first_node[origin], first_node[origin + 1]),
-            slice(first_route[origin], first_route[origin + 1]),
-        )
+    edge_values: Floats, first_node: Ints, first_route: Ints, parent: Ints, segment: Ints, end: Ints,
+    member_segment: Ints, member_edge: Ints, sums: Floats,
+) -> None:  # fmt: skip
+    values, reach = np.zeros(member_segment[-1] + 1 if len(member_segment) else 1), np.empty(len(parent))
+    for member in range(len(member_edge)):
+        values[member_segment[member]] += edge_values[member_edge[member]]
+    reach[0] = 0
+    for tree in range(len(first_node) - 1):
+        nodes, routes = slice(first_node[tree], first_node[tree + 1]), slice(first_route[tree], first_route[tree + 1])
         parents, segments, ends, out = parent[nodes], segment[nodes], end[routes], sums[routes]
         for node in range(np.uint64(1), np.uint64(len(parents))):
             reach[node] = reach[parents[node]] + values[segments[node]]
         for route in range(len(ends)):
             out[route] = reach[ends[route]]
-    return sums
 
 
 @kernel
 def _sweep_back(
-    flows: Floats, first_node: Ints, first_route: Ints, parent: Ints, segment: Ints, end: Ints, sums: Floats
-) -> Floats:
-    through = np.zeros(np.diff(first_node).max())
-    for origin in range(len(first_node) - 1):
-        nodes, routes = (
-            slice(first_node[origin], first_node[origin + 1]),
-            slice(first_route[origin], first_route[origin + 1]),
-        )
+    flows: Floats, first_node: Ints, first_route: Ints, parent: Ints, segment: Ints, end: Ints,
+    member_segment: Ints, member_edge: Ints, edge_flows: Floats,
+) -> Floats:  # fmt: skip
+    sums, through = np.zeros(member_segment[-1] + 1 if len(member_segment) else 1), np.empty(len(parent))
+    for tree in range(len(first_node) - 1):
+        nodes, routes = slice(first_node[tree], first_node[tree + 1]), slice(first_route[tree], first_route[tree + 1])
         parents, segments, ends, loads = parent[nodes], segment[nodes], end[routes], flows[routes]
         through[: len(parents)] = 0
         for route in range(len(ends)):
@@ -157,4 +209,6 @@ def _sweep_back(
             node = np.uint64(position)  # unsigned, which spares Numba the test for negative indices
             through[parents[node]] += through[node]
             sums[segments[node]] += through[node]
-    return sums
+    for member in range(len(member_edge)):
+        edge_flows[member_edge[member]] += sums[member_segment[member]]
+    return edge_flows

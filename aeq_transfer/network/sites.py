@@ -125,4 +125,5 @@ def warn_of_far(metres: Floats, ids: np.ndarray, network: str, notes: Notes) -> 
 def access_graph(streets: Streets, site_places: Ints) -> Graph:
     """From zones to zones, then sites."""
     graph = streets.graph()
-    return replace(graph, targets=np.append(graph.targets, np.where(site_places < 0, -1, streets.entry[site_places])))
+    targets = np.append(graph.targets, np.where(site_places < 0, -1, streets.entry[site_places]))
+    return replace(graph, targets=targets, sites=len(site_places))

@@ -1,0 +1,190 @@
+"""Least costs from many roots at once, on a customisable contraction hierarchy (Dibbelt, Strasser and Wagner, 2016).
+
+Nodes are ranked as for a sparse Cholesky factor, and its fill gives the shortcuts. Any least path then goes up the
+ranks and down again, so one pass each way prices every node, with no queue and for many roots side by side.
+
+Costs are whole multiples of one small unit, so that sums are exact. The trees thus owe nothing to the ranking: a node's
+last edge is the first, in the graph's own order, that gives its least cost.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from aeq_transfer.arrays import Floats, Ints, kernel
+
+LANES = 32
+"""Roots that are searched together."""
+_DEAREST = 1e9
+"""Minutes. One wild overload must not make the grid too coarse for the other costs."""
+
+
+class Seeds(NamedTuple):
+    """Where the searches start. All are [seeds]."""
+
+    lane: Ints
+    node: Ints
+    cost: Floats
+    edge: Ints
+    """The last edge of a path that ends at the seed, or -1."""
+
+
+@dataclass(frozen=True)
+class Hierarchy:
+    rank: Ints
+    """[nodes]"""
+    first: Ints
+    """[nodes + 1] Where each rank's links start."""
+    higher: Ints
+    """[links] The higher end of each, in rising order."""
+    slot: Ints
+    """[edges] The link of each edge; counted from `len(higher)` for one that leads down."""
+    tail: Ints
+    head: Ints
+
+    @classmethod
+    def of(cls, nodes: int, tail: Ints, head: Ints) -> "Hierarchy":
+        rank = _ranks(nodes, tail, head)
+        low, high = np.sort([rank[tail], rank[head]], axis=0)
+        above: list[set[int]] = [set() for _ in range(nodes)]
+        for lower, upper in zip(low[low < high].tolist(), high[low < high].tolist(), strict=True):
+            above[lower].add(upper)
+        links, counts = [], [0]
+        for node in range(nodes):
+            neighbours, above[node] = sorted(above[node]), set()
+            links += neighbours
+            counts.append(len(neighbours))
+            if neighbours:
+                above[neighbours[0]].update(neighbours[1:])
+        higher = np.array(links, dtype=np.int64)
+        link = np.searchsorted(np.repeat(np.arange(nodes), counts[1:]) * nodes + higher, low * nodes + high)
+        slot = np.where(low == high, 2 * len(higher), link + len(higher) * (rank[tail] > rank[head]))
+        return cls(
+            rank.astype(np.uint32), np.cumsum(counts, dtype=np.uint32), higher.astype(np.uint32), slot, tail, head
+        )
+
+    def priced(self, costs: Floats) -> "Prices":
+        """`costs` [edges] are `exact`."""
+        weights = np.full(2 * len(self.higher) + 1, np.inf)
+        np.minimum.at(weights, self.slot, costs)
+        up, down = weights[:-1].reshape(2, -1)
+        _customise(self.first, self.higher, up, down)
+        return Prices(costs, up, down)
+
+    def star(self, backwards: bool) -> "Star":
+        tail, head = (self.head, self.tail) if backwards else (self.tail, self.head)
+        edge = np.argsort(head, kind="stable")
+        first = np.searchsorted(head[edge], np.arange(len(self.rank) + 1)).astype(np.uint32)
+        return Star(backwards, first, edge.astype(np.int32), self.rank[tail[edge]])
+
+    def least(self, prices: "Prices", seeds: Seeds, lanes: int, backwards: bool = False) -> Floats:
+        """[ranks, lanes] Least costs from the seeds, or `backwards` to them."""
+        reach = np.full((len(self.rank), lanes), np.inf)
+        np.minimum.at(reach, (self.rank[seeds.node], seeds.lane), seeds.cost)
+        up, down = (prices.down, prices.up) if backwards else (prices.up, prices.down)
+        _sweep(self.first, self.higher, up, down, self.rank[seeds.node], reach)
+        return reach
+
+    def last_edges(self, star: "Star", costs: Floats, seeds: Seeds, reach: Floats, out: Ints) -> None:
+        """Fills `out` [lanes, at least nodes] with the edge by which each node is reached, or -1."""
+        _last_edges(star.first, star.edge, star.tail_rank, self.rank, costs, reach, out)
+        best = reach[self.rank[seeds.node], seeds.lane] == seeds.cost
+        out[seeds.lane[best][::-1], seeds.node[best][::-1]] = seeds.edge[best][::-1]
+
+
+class Prices(NamedTuple):
+    costs: Floats
+    """[edges]"""
+    up: Floats
+    """[links] The least cost from the lower end to the higher, by way of lower nodes."""
+    down: Floats
+
+
+class Star(NamedTuple):
+    """Edges grouped by the node that they enter, in the direction of a search."""
+
+    backwards: bool
+    first: Ints
+    edge: Ints
+    tail_rank: Ints
+
+
+def exact(costs: Floats, chains: int) -> Floats:
+    """Costs on a grid so coarse that no path's sum is rounded, and never zero, so that no tree can hold a loop.
+
+    Single precision first drops the last digits, so that noise from the order of a sum cannot decide a tie. Only the
+    first `chains` costs set the grid.
+    """
+    costs = np.minimum(costs, _DEAREST).astype(np.float32).astype(float)
+    unit = 2.0 ** max(-34, np.frexp(costs[:chains].sum())[1] - 51)
+    return np.maximum(np.round(costs / unit), 1) * unit
+
+
+def _ranks(nodes: int, tail: Ints, head: Ints) -> Ints:
+    """SuperLU's minimum-degree order, which it finds on the way to factorising a matrix of the graph's pattern."""
+    pattern = sparse.csc_array((np.ones(len(tail)), (tail, head)), shape=(nodes, nodes))
+    pattern = pattern + pattern.T
+    matrix = sparse.csc_matrix(sparse.diags_array(pattern.sum(axis=0) + 1) - pattern)
+    options = {"SymmetricMode": True}
+    return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c.astype(np.int64)
+
+
+@kernel
+def _customise(first: Ints, higher: Ints, up: Floats, down: Floats) -> None:
+    for node in range(len(first) - 1):
+        for one in range(first[node], first[node + 1]):
+            link = first[higher[one]]
+            for other in range(one + 1, first[node + 1]):
+                while higher[link] != higher[other]:
+                    link += np.uint32(1)
+                up[link] = min(up[link], down[one] + up[other])
+                down[link] = min(down[link], down[other] + up[one])
+
+
+@kernel
+def _sweep(first: Ints, higher: Ints, up: Floats, down: Floats, seeds: Ints, reach: Floats) -> None:
+    nodes, lanes = reach.shape
+    found = np.zeros(nodes, np.bool_)
+    for seed in seeds:
+        found[seed] = True
+    for node in range(nodes):
+        if found[node]:
+            for link in range(first[node], first[node + 1]):
+                upper, cost = higher[link], up[link]
+                found[upper] = True
+                for lane in range(lanes):
+                    through = reach[node, lane] + cost
+                    reach[upper, lane] = through if through < reach[upper, lane] else reach[upper, lane]
+    best = np.empty(lanes)
+    for node in range(nodes - 1, -1, -1):
+        for lane in range(lanes):
+            best[lane] = reach[node, lane]
+        for link in range(first[node], first[node + 1]):
+            upper, cost = higher[link], down[link]
+            if cost < np.inf:
+                for lane in range(lanes):
+                    through = reach[upper, lane] + cost
+                    best[lane] = through if through < best[lane] else best[lane]
+        for lane in range(lanes):
+            reach[node, lane] = best[lane]
+
+
+@kernel
+def _last_edges(first: Ints, edge: Ints, tail_rank: Ints, rank: Ints, costs: Floats, reach: Floats, out: Ints) -> None:
+    lanes = reach.shape[1]
+    last = np.empty(lanes, np.int64)
+    for node in range(len(rank)):
+        own = rank[node]
+        for lane in range(lanes):
+            last[lane] = -1
+        for way in range(np.int64(first[node + 1]) - 1, np.int64(first[node]) - 1, -1):
+            before, step = tail_rank[way], np.int64(edge[way])
+            cost = costs[step]
+            for lane in range(lanes):
+                # Where there is no path the difference is NaN.
+                last[lane] = step if reach[own, lane] - reach[before, lane] == cost else last[lane]
+        for lane in range(lanes):
+            out[lane, node] = last[lane]
