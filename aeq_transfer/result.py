@@ -71,6 +71,11 @@ class Result:
         return self._run.layers["lines"]
 
     @property
+    def joins(self) -> gpd.GeoDataFrame:
+        """A line from each site and stop to where it meets the network. Runs saved by release 0.1 have none."""
+        return self._run.layers.get("joins", gpd.GeoDataFrame(geometry=[], crs=4326))
+
+    @property
     def matrices(self) -> dict[str, NDArray[np.float64]]:
         """Trips [origin, destination] by mode and the legs of Park-and-Ride trips, in the order of `zones`."""
         return self._run.matrices

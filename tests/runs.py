@@ -27,6 +27,7 @@ def make_run(*, seed=1, size=6, site_name="North station", lines=True, tables=Tr
         "zones": zones,
         "catchments": _catchments(sites, zones),
         "lines": _lines(span) if lines else layer("lines", {}, []),
+        "joins": _joins(sites),
     }
     shares = random.uniform(1, 2, (4, 4)) * (1 - np.eye(4))
     record = {
@@ -135,6 +136,12 @@ def _catchments(sites, zones):
     }
     rays = [LineString([zones.geometry[zone].centroid, sites.geometry[site]]) for site, zone, _ in pairs]
     return layer("catchments", values, rays)
+
+
+def _joins(sites):
+    values = {"kind": "site", "point_id": sites.site_id, "name": sites.name, "mode": ["bike", "car", "car", "walk"]}
+    values |= {"joined_to": "link", "to_id": ["L4", "L9", "L17", "L30"], "distance": sites.snap_distance, "time": 0.1}
+    return layer("joins", values, [LineString([site, (site.x, site.y + 1e-4)]) for site in sites.geometry])
 
 
 def _lines(span):

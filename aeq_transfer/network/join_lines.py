@@ -10,6 +10,7 @@ from aeq_transfer.arrays import Bools, Floats
 from aeq_transfer.network.drawing import straight_lines
 from aeq_transfer.network.places import Places
 from aeq_transfer.schema.inputs import Inputs
+from aeq_transfer.schema.run import JOINS
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,7 @@ def join_lines(groups: list[Joined], inputs: Inputs, places: Places) -> gpd.GeoD
     node_ids = pd.Series(places.by_node.index.astype(str), index=places.by_node.to_numpy())
     zone_ids = pd.Series(inputs.zones["zone_id"].astype(str).to_numpy(), index=places.zones)
     link_ids = inputs.links["link_id"].astype(str).reset_index(drop=True)
-    types = dict.fromkeys(("kind", "point_id", "name", "mode", "joined_to", "to_id"), "str")
-    types |= {"distance": "float64", "time": "float64"}
+    types = {column.name: "str" if column.type == "text" else "float64" for column in JOINS}
     frames = [gpd.GeoDataFrame(columns=list(types), geometry=[], crs=4326).astype(types)]
     for group in groups:
         lost = np.setdiff1d(np.flatnonzero(group.wanted), group.joins["point"])

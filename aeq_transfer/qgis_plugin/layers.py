@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QTimer
 # From the top of the map down.
 RUN_LAYERS = {
     "sites": "Sites",
+    "joins": "Joins to the streets",
     "catchments": "Catchments",
     "links": "Change in car flow",
     "lines": "Transit lines",

@@ -52,6 +52,7 @@ def make_run(problem: Problem, outcome: Outcome, no_build: Outcome, settings: Se
             "zones": zones_layer(problem, after),
             "catchments": catchments_layer(problem, after),
             "lines": lines,
+            "joins": problem.network.joins(),
         },
         matrices=matrices(problem, after),
         tables={} if limits is None else {"limits": limits},

@@ -43,7 +43,7 @@ SITES = (
     Column("site_id", "text", "", "Unique id", required=True),
     Column("kind", "text", "", "`park_ride`, `bike_ride` or `kiss_ride`", required=True),
     Column("name", "text", "", "Label for maps and reports", ""),
-    Column("node_id", "id", "", "Node at which the site lies; otherwise its geometry is snapped to the network"),
+    Column("node_id", "id", "", "Node at which the site lies; otherwise its geometry joins the nearest street"),
     Column("time", "number", "min", "Time to park and transfer", 0, minimum=0),
     Column("fee", "number", "money/vehicle", "Charge for using the site", 0),
     Column("constant", "number", "min", "Cost added for what the model leaves out; `calibrate` fits it", 0),

@@ -81,7 +81,18 @@ LINES = (
     Column("boardings_change", "number", "persons", "Boardings less those of no-build"),
 )
 
-LAYERS = {"sites": SITES, "links": LINKS, "zones": ZONES, "catchments": CATCHMENTS, "lines": LINES}
+JOINS = (
+    Column("kind", "text", "", "site or stop"),
+    Column("point_id", "text", "", "Its id"),
+    Column("name", "text", "", "Its label"),
+    Column("mode", "text", "", "How people cross the gap: car, bike or walk"),
+    Column("joined_to", "text", "", "link, node, zone, stop or nothing"),
+    Column("to_id", "text", "", "Id of what it is joined to"),
+    Column("distance", "number", "m", "Length of the gap"),
+    Column("time", "number", "min", "Time to cross it"),
+)
+
+LAYERS = {"sites": SITES, "links": LINKS, "zones": ZONES, "catchments": CATCHMENTS, "lines": LINES, "joins": JOINS}
 
 
 @dataclass

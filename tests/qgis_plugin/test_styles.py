@@ -75,7 +75,7 @@ def test_a_saved_run_opens_as_a_styled_group(qgis, tmp_path):
     folder = tmp_path / f"São #1 100%{QUESTION_MARK}"
     folder.mkdir()
     open_run(qgis, run := known_run(), folder)
-    names = ["Sites", "Catchments", "Change in car flow", "Transit lines", "Benefit by zone"]
+    names = ["Sites", "Joins to the streets", "Catchments", "Change in car flow", "Transit lines", "Benefit by zone"]
     assert [(layer["group"], layer["name"]) for layer in qgis.layers()] == [(f"{folder.name}: plan", n) for n in names]
     assert_styled(qgis, tmp_path, run)
 
@@ -106,7 +106,7 @@ def test_saving_again_refreshes_the_same_layers(qgis, tmp_path, store, request):
     open_run(qgis, run := known_run(), folder)
     after = qgis.layers()
     assert [layer["id"] for layer in after] == [layer["id"] for layer in before]
-    assert (before[2]["count"], after[2]["count"]) == (24, 60)
+    assert (before[3]["count"], after[3]["count"]) == (24, 60)
     assert_styled(qgis, tmp_path, run)
 
 

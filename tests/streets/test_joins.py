@@ -35,6 +35,20 @@ def test_worked_cases(name, right):
     assert {key: reduce(dict.get, key.split("."), summary) for key in right} == approx(right, rel=1e-3)
 
 
+def test_results_show_each_join_and_the_mean_flow_along_a_split_link():
+    result = Study.open(FAULTS / "lot_on_motorway").evaluate()
+    lot = result.joins.query("kind == 'site' and joined_to == 'link'").set_index("mode")
+    assert lot["distance"].to_dict() == approx({"car": 70, "walk": 70}, abs=0.1)
+    assert set(lot["to_id"]) <= {"4", "5"}
+    assert lot.to_crs(32632).length.tolist() == approx([70, 70], abs=0.1)
+
+    result = Study.open(FAULTS / "lot_stop_detour").evaluate()
+    split, trips = result.links.set_index("link_id").loc[4], result.summary["trips"]
+    assert split["car_ab"] == approx(trips["car"] + trips["park_ride"] * 290 / 700, rel=1e-3)
+    assert split["walk_ab"] == approx(trips["park_ride"] * 60 / 700, rel=1e-3)
+    assert split["car_time_ab"] == approx(1.4)
+
+
 def test_check_names_every_site_that_reaches_no_stop(tmp_path, capsys):
     study = shutil.copytree(FAULTS / "lot_stop_detour", tmp_path / "study")
     with (study / "sites.csv").open("a") as sites:
