@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from aeq_transfer.errors import ConvergenceError, InfeasibleError, InputError, SaveError, TransferError, TransferWarning
-from aeq_transfer.native import importing, load_gdal
+from aeq_transfer.native import gc_paused, load_gdal
 from aeq_transfer.tools import install_qgis_plugin, reproduce_paper
 from aeq_transfer.version import __version__
 
@@ -33,7 +33,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """The engine takes a second to import, which `aeq-transfer --help` should not pay."""
     if name in ("Result", "Study"):
-        with importing():
+        with gc_paused():
             load_gdal()
             globals()[name] = getattr(import_module(f"aeq_transfer.{name.lower()}"), name)
         return globals()[name]

@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from aeq_transfer.native import importing
+from aeq_transfer.native import gc_paused
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -96,7 +96,7 @@ def _size(value: Any) -> float:
 
 
 def _compile(function: Callable[..., Any]) -> Any:
-    with importing():
+    with gc_paused():
         import numba
 
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}

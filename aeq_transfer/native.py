@@ -15,8 +15,8 @@ from importlib import import_module
 
 
 @contextmanager
-def importing() -> Iterator[None]:
-    """Pauses the garbage collector. Imports make no garbage, yet it would spend a third of their time looking."""
+def gc_paused() -> Iterator[None]:
+    """Pauses the garbage collector. Importing and reading make no garbage, yet it takes a third of their time."""
     enabled = gc.isenabled()
     gc.disable()
     try:

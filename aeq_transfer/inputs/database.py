@@ -23,6 +23,7 @@ from pyproj.exceptions import CRSError
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.locations import PROJECT_DATABASE as PROJECT_DATABASE
 from aeq_transfer.inputs.locations import gdal_path
+from aeq_transfer.native import gc_paused
 
 TRANSIT_DATABASE = "public_transport.sqlite"
 CANDIDATES_LAYER = "transfer_candidates"
@@ -58,6 +59,7 @@ def table_names(path: Path) -> set[str]:
         return {name.lower() for (name,) in rows}
 
 
+@gc_paused()
 def read_table(path: Path, table: str) -> pd.DataFrame:
     """A table with lower-case column names and 64-bit ids: a GeoDataFrame, in the table's own CRS, if it is spatial."""
     with connect(path) as connection:

@@ -18,6 +18,7 @@ from aeq_transfer.inputs.sheets import CSV_SUFFIXES, EXCEL_SUFFIXES, read_sheet
 from aeq_transfer.inputs.sources import from_file, from_frame, from_sheet, known_columns
 from aeq_transfer.inputs.spelling import suggestion
 from aeq_transfer.inputs.trips.cores import Cores, Matrix, chosen_cores
+from aeq_transfer.inputs.trips.large_csv import read_large_csv
 from aeq_transfer.inputs.trips.long_table import check_known_zones, long_table
 from aeq_transfer.inputs.trips.lookups import matrix_zones
 from aeq_transfer.inputs.trips.square import square_cells, square_numbers, zone_ids
@@ -76,6 +77,12 @@ def _open(
     if path.suffix.lower() not in CSV_SUFFIXES + EXCEL_SUFFIXES:
         return long_table(given, from_file(path, "demand", DEMAND, layer, layout), zones, notes)
     known = known_columns(DEMAND, layout)
+    if (frame := read_large_csv(path, known)) is not None:
+        source = from_frame(frame, path.name, DEMAND, layout)
+        # Ids with an exponent or a blank among them come as floats, and need the closer look.
+        if all(end in source.frame and source.frame[end].dtype.kind == "i" for end in ("origin", "destination")):
+            numbered = source.frame.set_axis(source.frame.index + 1)
+            return long_table(given, replace(source, frame=numbered, path=path), zones, notes)
     sheet = read_sheet(path, known, layer, "demand")
     if sheet.header(known)[1] < 2 and (cells := square_cells(sheet)) is not None:
         return _square_table(given, sheet.name, square_numbers(cells, sheet.name, sheet.delimiter), zones, notes)

@@ -21,6 +21,7 @@ from aeq_transfer.inputs.numbers import with_numbers
 from aeq_transfer.inputs.sheets import CSV_SUFFIXES, EXCEL_SUFFIXES, Sheet, read_sheet
 from aeq_transfer.inputs.spelling import plain_name, suggestion
 from aeq_transfer.inputs.text import decode, read_text
+from aeq_transfer.native import gc_paused
 from aeq_transfer.schema.column import Column
 
 _LABELS = ("name", "geometry", "wkt", "allowed_uses", "highway")
@@ -46,6 +47,7 @@ def known_columns(columns: Sequence[Column], layout: Layout) -> set[str]:
     return {*(column.name for column in columns), *layout.renamed.values(), *known_names(layout.role)}
 
 
+@gc_paused()
 def from_file(
     path: Path, role: str, columns: Sequence[Column], layer: str | None = None, layout: Layout | None = None
 ) -> Source:

@@ -1,10 +1,13 @@
 """Whatever the format, and whatever order it lists zones in, trips end up in the cell of their zone ids."""
 
+from contextlib import suppress
+
 import numpy as np
 import openmatrix
 import pandas as pd
 import pytest
 
+from aeq_transfer.errors import InputError
 from aeq_transfer.notes import Notes
 from tests.inputs.studies import TOWN_ZONES, edit, faults, fingerprint, read, warnings_of
 
@@ -194,3 +197,20 @@ def test_aequilibraes_own_csv_export_is_read(town):
     np.testing.assert_array_equal([demand["any"], demand["car"]], [trips(TOWN_ZONES), np.eye(5)])
     (town / "demand.csv").write_text("row,column,trips\n50,93,215.0\n50,46,329.0\n6,93,\n")
     assert read(town).demand["any"].sum() == 544
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ["6,46,any,1.250\n46,6,P+R,7", "6,46,,2\n\n6,46,car,-1", "6,46,any,\n6,999,any,3", "3.6E+14,6,any,1", "Total,,,9"],
+)
+def test_a_large_table_is_read_as_a_small_one_is(town, rows, monkeypatch):
+    def outcome():
+        with suppress(InputError):
+            return {mode: cells.tolist() for mode, cells in read(town, notes=notes).demand.items()}
+
+    (town / "demand.csv").write_text(f"Origin,Destination,Mode,Trips\n50,93,any,2.5\n{rows}\n")
+    notes = Notes()
+    small = outcome(), notes
+    monkeypatch.setattr("aeq_transfer.inputs.trips.large_csv.LARGE_BYTES", 0)
+    notes = Notes()
+    assert (outcome(), notes) == small
