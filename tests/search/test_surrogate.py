@@ -1,5 +1,7 @@
 """The search's estimates and its early stop, against full equilibria."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,8 +10,9 @@ from aeq_transfer.design.search.incumbent import Incumbent
 from aeq_transfer.design.search.trial import Cutoff, TrialSolver
 from aeq_transfer.design.site_terms import SiteTerms
 from aeq_transfer.design.space import Solution
+from aeq_transfer.design.surrogate.model import QUICK, Surrogate
 from tests.random_studies import random_town
-from tests.search.studies import MONEY, SIGNS
+from tests.search.studies import MONEY, SIGNS, region
 
 CAPACITY = np.array([40.0, 25, 60, 30, 1])
 FREE = np.zeros(5)
@@ -56,6 +59,28 @@ def test_with_no_congestion_and_every_trip_the_surrogate_is_the_equilibrium(unco
     ):
         expected = true_change(uncongested, incumbent, capacity, fee)
         assert surrogate.estimate(capacity, fee).gain == pytest.approx(expected, rel=2e-3)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_with_congestion_and_growth_it_is_right_to_first_order(congested, objective):
+    incumbent, surrogate = around(congested, objective)
+    fee = np.array([0.005, 0, 0.01, 0, 0.01], float)
+    expected = true_change(congested, incumbent, CAPACITY, fee)
+    assert surrogate.estimate(CAPACITY, fee).gain == pytest.approx(expected, rel=0.03)
+
+
+def test_among_many_open_lots_a_small_local_sample_foresees_a_design():
+    prepared = region(1).study()._prepared
+    today = prepared[1].equilibrium.capacity
+    incumbent, careful = around(prepared, "user_benefit", today)
+    surrogate = Surrogate(careful.sample.thinned(2000), careful.terms, careful.curves, replace(QUICK, site_groups=200))
+    rng, fee = np.random.default_rng(1), np.zeros(len(today))
+    for _ in range(4):
+        capacity = today + 60 * np.isin(range(len(today)), rng.choice(len(today), 4))
+        expected = true_change(prepared, incumbent, capacity, fee)
+        assert surrogate.estimate(capacity).gain == pytest.approx(expected, rel=0.08)
+        assert careful.estimate(capacity).gain == pytest.approx(expected, rel=0.02)
+    assert max(len(found.curves.sites) for found in surrogate._known.values()) < np.count_nonzero(today) / 2
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

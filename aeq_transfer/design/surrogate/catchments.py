@@ -64,6 +64,7 @@ class Catchments:
             transit = np.minimum(groups.costs[TRANSIT:].min(0), own)
             shares = share_bound(costs, kinds, transit, np.minimum(groups.cost, own), sample.scales)
             best, same = np.minimum(kinds[site], own), kind == kind[site]
+            best = np.where(sample.state.use[same, None] > 0, kinds[site], best)
             shares[same] = share_bound(costs[same], best, best, best, sample.scales)
             self._rivals[site] = shares.mean(1) * (kind >= 0) * (every != site) * (self._of(site)[2] > 0)
         return self._rivals[site]
