@@ -20,6 +20,7 @@ from aeq_transfer.outputs.export import check_format, export_run
 from aeq_transfer.outputs.storage import report_path, rescue_run, save_run
 from aeq_transfer.outputs.terminal.frontier import frontier_text
 from aeq_transfer.outputs.terminal.summary import summary_text
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.schema.run import Run
 
 if TYPE_CHECKING:
@@ -28,8 +29,10 @@ if TYPE_CHECKING:
 _TEXTS: dict[str, Callable[[Run], str]] = {
     "appraisal": appraisal_text,
     "frontier": frontier_text,
-    "stress": lambda run: stress_text(run.tables["stress"]),
-    "best_sizes": lambda run: findings_text(Findings(*map(run.tables.get, ("paradox", "side_effects", "best_sizes")))),
+    "stress": lambda run: stress_text(run.tables["stress"], Shown.of(run)),
+    "best_sizes": lambda run: findings_text(
+        Findings(*map(run.tables.get, ("paradox", "side_effects", "best_sizes"))), Shown.of(run)
+    ),
 }
 """By the name of the table that each needs."""
 

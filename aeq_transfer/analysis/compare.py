@@ -8,6 +8,7 @@ import pandas as pd
 
 from aeq_transfer.analysis.appraisal.table import LEFT_OUT
 from aeq_transfer.errors import InputError, listed
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.schema.modes import LABELS, OBJECTIVES
 from aeq_transfer.schema.run import Run
 
@@ -16,18 +17,28 @@ Section = dict[str, float]
 _TOTALS = {
     "new_trips": "New trips",
     "travel_time": "Travel time (person-min)",
-    "car_distance": "Car distance (vehicle-km)",
+    "car_distance": "Car distance (vehicle-{distance})",
     "unserved": "Trips with no path",
 }
-_BESIDE_THE_MODEL = ("design.budget", "design.objective", "design.max_sites", "calibration.", "appraisal.")
+_BESIDE_THE_MODEL = (
+    "design.budget",
+    "design.objective",
+    "design.max_sites",
+    "calibration.",
+    "appraisal.",
+    "units.results",
+    "units.currency",
+)
 
 
 def compare(runs: Mapping[str, Run]) -> tuple[pd.DataFrame, list[str]]:
     """A column for each run, with rows by `section` and `item`; and the warnings. What a run lacks is NaN."""
     if len(runs) < 2:
         raise InputError("A comparison needs two different saved runs. Save another with --name.")
+    # The first run decides, so that all share their rows.
+    shown = Shown.of(next(iter(runs.values())))
     sections = {"Spaces": _spaces, "Totals": _totals, "Against no-build": _appraisal}
-    parts = {title: _beside({name: read(run) for name, run in runs.items()}) for title, read in sections.items()}
+    parts = {title: _beside({name: read(run, shown) for name, run in runs.items()}) for title, read in sections.items()}
     parts["Spaces"] = parts["Spaces"].fillna(0).sort_index()
     return pd.concat(parts, names=["section", "item"]), list(_warnings(runs))
 
@@ -38,21 +49,21 @@ def _beside(columns: Mapping[str, Section]) -> pd.DataFrame:
     return pd.DataFrame(dict(columns), index=pd.Index(items, dtype="str"), dtype=float)
 
 
-def _spaces(run: Run) -> Section:
+def _spaces(run: Run, _: Shown) -> Section:
     return {site: figures["capacity"] for site, figures in run.summary["sites"].items()}
 
 
-def _totals(run: Run) -> Section:
-    summary = run.summary
+def _totals(run: Run, shown: Shown) -> Section:
+    summary = run.summary | {"car_distance": run.summary["car_distance"] * shown.per_km}
     trips = {f"{LABELS[mode]} trips": persons for mode, persons in summary["trips"].items()}
-    totals = {label: summary[figure] for figure, label in _TOTALS.items()}
+    totals = {label.format(distance=shown.distance): summary[figure] for figure, label in _TOTALS.items()}
     return trips | {"Transit share (%)": 100 * summary["transit_share"]} | totals
 
 
-def _appraisal(run: Run) -> Section:
+def _appraisal(run: Run, shown: Shown) -> Section:
     if "appraisal" not in run.tables:
         return {}
-    rows = run.tables["appraisal"].itertuples()
+    rows = shown.appraisal(run.tables["appraisal"]).itertuples()
     return {f"{row.item} ({row.unit})" if row.unit else row.item: row.value for row in rows if row.item != LEFT_OUT}
 
 

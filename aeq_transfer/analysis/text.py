@@ -5,7 +5,8 @@ import pandas as pd
 
 from aeq_transfer.analysis.appraisal.table import LEFT_OUT
 from aeq_transfer.outputs.terminal.columns import columns
-from aeq_transfer.outputs.view.wording import MEASURES
+from aeq_transfer.outputs.view.units import Shown
+from aeq_transfer.outputs.view.wording import measure
 from aeq_transfer.schema.modes import LABELS, OBJECTIVES
 from aeq_transfer.schema.run import Run
 
@@ -39,6 +40,7 @@ def appraisal_text(run: Run) -> str:
     table = run.tables["appraisal"]
     if table.empty:
         return "This run is no-build, so there is nothing to appraise."
+    table = Shown.of(run).appraisal(table)
     shown, left_out = table[table["item"] != LEFT_OUT], table["basis"][table["item"] == LEFT_OUT]
     width = shown["unit"].str.len().max()
     rows = [["Against no-build", ""], *([row.item, _number(row.value)] for row in shown.itertuples())]
@@ -58,14 +60,14 @@ def comparison_text(table: pd.DataFrame) -> str:
     return columns(rows[1:])
 
 
-def stress_text(table: pd.DataFrame) -> str:
-    gains = table.set_index("scenario")[list(OBJECTIVES)] * [MEASURES[name].scale for name in OBJECTIVES]
-    titles = ["New trips", "Hours saved", "Transit share (points)", "Car-km saved", "Benefit (hours)"]
+def stress_text(table: pd.DataFrame, shown: Shown) -> str:
+    gains = table.set_index("scenario")[list(OBJECTIVES)] * [measure(name, shown).scale for name in OBJECTIVES]
+    titles = ["New trips", "Hours saved", "Transit share (points)", f"Car-{shown.distance} saved", "Benefit (hours)"]
     decimals = [1, 1, 3, 0, 1]
     if "net_benefit" in table:
         gains["net_benefit"], titles, decimals = (
             table["net_benefit"].to_numpy(),
-            [*titles, "Net benefit"],
+            [*titles, shown.of_money("Net benefit")],
             [*decimals, 0],
         )
     rows = [["Gain over no-build", *titles]]

@@ -12,6 +12,7 @@ from aeq_transfer.errors import InputError
 from aeq_transfer.outputs.plots.pictures import check_picture, save_figure
 from aeq_transfer.outputs.view import palette
 from aeq_transfer.outputs.view.gains import headed_gains
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.outputs.view.wording import number
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
@@ -42,7 +43,7 @@ def _trade_off(run: Run, ax: Axes) -> Axes:
     measures = headed_gains(run)
     by_budget = len(measures) == 1
     if by_budget:
-        measures = {"Cost": run.tables["frontier"]["cost"].tolist()} | measures
+        measures = {Shown.of(run).of_money("Cost"): run.tables["frontier"]["cost"].tolist()} | measures
     (across, x), (up, y) = measures.items()
     ax.step(x, y, "o-", where="post" if by_budget else "pre", color=palette.BLUE, markersize=5, clip_on=False)
     if by_budget:

@@ -16,6 +16,7 @@ from aeq_transfer.errors import InputError
 from aeq_transfer.outputs.view import palette
 from aeq_transfer.outputs.view.decision import headline, study_name
 from aeq_transfer.outputs.view.map_layers import MapLayers, map_layers, strokes
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.outputs.view.wording import counted, number, percent
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
@@ -47,7 +48,7 @@ def plot_run(run: Run, ax: Axes | None = None) -> Axes:
     synthetic = "Some inputs are synthetic" if any(note.kind == "synthetic" for note in run.notes) else ""
     footnote = ". ".join(filter(None, [layers.credit, synthetic]))
     ax.annotate(footnote, (0, 0), (0, -4), "axes fraction", "offset points", va="top", fontsize=7, color=palette.MUTED)
-    _scale_bar(ax, east - west)
+    _scale_bar(ax, east - west, layers.shown)
     return ax
 
 
@@ -121,10 +122,12 @@ def _sites(ax: Axes, sites: pd.DataFrame) -> list[Line2D]:
     return key
 
 
-def _scale_bar(ax: Axes, width: float) -> None:
-    power = 10 ** math.floor(math.log10(width / 4))
-    metres = max(step * power for step in (1, 2, 5) if step * power <= width / 4)
-    label = f"{number(metres / 1000)} km" if metres >= 1000 else f"{number(metres)} m"
+def _scale_bar(ax: Axes, width: float, shown: Shown) -> None:
+    unit = 1000 / shown.per_km
+    power = 10 ** math.floor(math.log10(width / 4 / unit))
+    length = max(step * power for step in (1, 2, 5) if step * power <= width / 4 / unit)
+    metres = length * unit
+    label = f"{number(length)} {'mi' if shown.miles else 'km'}" if shown.miles or length >= 1 else f"{number(metres)} m"
     bar = AnchoredSizeBar(
         ax.transData,
         metres,

@@ -6,6 +6,7 @@ import pandas as pd
 
 from aeq_transfer.outputs.report.tables import Column, Table
 from aeq_transfer.outputs.view.gains import frontier_gains
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.outputs.view.wording import BLANK, MEASURES, counted, heading, measure, number, signed
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
@@ -31,6 +32,8 @@ def analysis_tables(run: Run) -> dict[str, Table | None]:
     frames = {name: frame for name, frame in run.tables.items() if name != "search"}
     if "appraisal" in frames and frames["appraisal"].empty:
         del frames["appraisal"]
+    if "appraisal" in frames:
+        frames["appraisal"] = Shown.of(run).appraisal(frames["appraisal"])
     if "frontier" in frames:
         frames["frontier"] = frontier_gains(run)
     if "limits" in frames:
@@ -38,7 +41,7 @@ def analysis_tables(run: Run) -> dict[str, Table | None]:
     return {
         name: None
         if frame.empty
-        else Table([column for column in _columns(name, frame) if set(column.cells) != {BLANK}])
+        else Table([column for column in _columns(name, frame, Shown.of(run)) if set(column.cells) != {BLANK}])
         for name, frame in frames.items()
     }
 
@@ -71,8 +74,8 @@ def _with_origins_as_one(limits: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([limits.drop(origins.index), together])
 
 
-def _columns(table: str, frame: pd.DataFrame) -> list[Column]:
-    return [_column(table, frame, str(name)) for name in frame]
+def _columns(table: str, frame: pd.DataFrame, shown: Shown) -> list[Column]:
+    return [_column(table, frame, str(name), shown) for name in frame]
 
 
 def _aligned(gains: pd.Series) -> list[str]:
@@ -81,17 +84,17 @@ def _aligned(gains: pd.Series) -> list[str]:
     return [signed(gain, decimals) for gain in gains]
 
 
-def _column(table: str, frame: pd.DataFrame, name: str) -> Column:
+def _column(table: str, frame: pd.DataFrame, name: str, shown: Shown) -> Column:
     values, title = frame[name], _HEADINGS.get(name, heading(name))
     if name in MEASURES and table in ("frontier", "stress"):
-        what = MEASURES[name]
+        what = measure(name, shown)
         return Column(what.titled(what.gain), _aligned(values * what.scale))
     if name.startswith("best_for_"):
         title = f"Size for {measure(name.removeprefix('best_for_')).goal}"
     if name == "measure":
         return Column(title, [measure(value).label for value in values], is_number=False)
     if name == "harm" and "measure" in frame:
-        harms = zip(values, map(measure, frame["measure"]), strict=True)
+        harms = zip(values, (measure(one, shown) for one in frame["measure"]), strict=True)
         return Column(title, [f"{number(harm * what.scale)} {what.unit}" for harm, what in harms])
     if pd.api.types.is_bool_dtype(values):
         return Column(title, ["Yes" if value else "No" for value in values], is_number=False)

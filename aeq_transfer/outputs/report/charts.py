@@ -11,6 +11,7 @@ from aeq_transfer.arrays import Floats
 from aeq_transfer.outputs.view import palette
 from aeq_transfer.outputs.view.decision import objective
 from aeq_transfer.outputs.view.gains import frontier_gains
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.outputs.view.wording import measure, number
 from aeq_transfer.schema.run import Run
 
@@ -26,19 +27,21 @@ def charts(run: Run) -> dict[str, figure]:
     found = {}
     if len(search := run.tables.get("search", pd.DataFrame())):
         tried = _Series("Plans tried", search["evaluation"].to_numpy(float))
-        found["search"] = _staircase(tried, _gains(objective(run), search["best"]), "after")
+        found["search"] = _staircase(tried, _gains(objective(run), search["best"], run), "after")
     if len(run.tables.get("frontier", ())):
         table = frontier_gains(run)
-        gains = [_gains(name, table[name]) for name in run.record.get("objectives", [objective(run)])]
+        gains = [_gains(name, table[name], run) for name in run.record.get("objectives", [objective(run)])]
         if len(gains) == 1:
-            found["frontier"] = _staircase(_Series("Cost", table["cost"].to_numpy(float)), gains[0], "after")
+            found["frontier"] = _staircase(
+                _Series(Shown.of(run).of_money("Cost"), table["cost"].to_numpy(float)), gains[0], "after"
+            )
         else:
             found["frontier"] = _staircase(gains[0], gains[1], "before")
     return found
 
 
-def _gains(name: str, values: pd.Series) -> _Series:
-    what = measure(name)
+def _gains(name: str, values: pd.Series, run: Run) -> _Series:
+    what = measure(name, Shown.of(run))
     return _Series(what.titled(what.gain), values.to_numpy(float) * what.scale)
 
 

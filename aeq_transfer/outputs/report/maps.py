@@ -7,12 +7,14 @@ import numpy as np
 import shapely
 from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, DataRange1d, HoverTool, WheelZoomTool
+from bokeh.models.annotations.dimensional import CustomDimensional, MetricLength
 from bokeh.models.annotations.legends import ScaleBar
 from bokeh.plotting import figure
 
 from aeq_transfer.outputs.report.charts import FONT
 from aeq_transfer.outputs.view import palette
 from aeq_transfer.outputs.view.map_layers import MapLayers, strokes
+from aeq_transfer.outputs.view.units import KM_A_MILE
 from aeq_transfer.outputs.view.wording import heading, number, percent, signed
 from aeq_transfer.schema.modes import LABELS
 
@@ -65,6 +67,7 @@ def _blank_map(layers: MapLayers) -> figure:
     bar = ScaleBar(
         range=plot.x_range,
         unit="m",
+        dimensional=_miles() if layers.shown.miles else MetricLength(),
         location="bottom_left",
         bar_length=0.12,
         bar_line_color=palette.INK,
@@ -75,6 +78,12 @@ def _blank_map(layers: MapLayers) -> figure:
     )
     plot.add_layout(bar)
     return plot
+
+
+def _miles() -> CustomDimensional:
+    """The map is in metres, so they are known to the bar but never shown."""
+    basis = {"m": (1, "m"), "ft": (0.3048, "ft"), "mi": (1000 * KM_A_MILE, "mi")}
+    return CustomDimensional(basis=basis, ticks=[1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000], exclude=["m"])
 
 
 def _joined(lines: gpd.GeoSeries) -> ColumnDataSource:

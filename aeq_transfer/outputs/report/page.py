@@ -11,6 +11,7 @@ from aeq_transfer.outputs.report.settings_list import settings_list
 from aeq_transfer.outputs.view import decision, palette, wording
 from aeq_transfer.outputs.view.map_layers import map_layers
 from aeq_transfer.outputs.view.site_list import site_list
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
 
@@ -31,7 +32,7 @@ def report_html(run: Run) -> str:
         "plots": embedded_plots(run, layers),
         "created": f"{created.day} {created:%B %Y}",
         "is_design": decision.is_design(run),
-        "goal": wording.measure(decision.objective(run)),
+        "goal": wording.measure(decision.objective(run), Shown.of(run)),
         "modes": tables.mode_rows(run),
         "line_table": tables.line_table(run),
         "analyses": analyses.analysis_tables(run),
@@ -44,6 +45,7 @@ def _essentials(run: Run) -> dict[str, Any]:
     sites = site_list(run)
     return {
         "run": run,
+        "currency": Shown.of(run).currency,
         "study": decision.study_name(run),
         "headline": decision.headline(run),
         "sentences": decision.sentences(run),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from aeq_transfer.outputs.view.decision import is_design, no_build, objective
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.outputs.view.wording import BLANK, heading, measure, number, percent, signed
 from aeq_transfer.schema.modes import LABELS, MODES
 from aeq_transfer.schema.run import Run
@@ -59,16 +60,18 @@ def site_table(run: Run, sites: pd.DataFrame) -> Table | None:
         Column("Spaces", list(sites["spaces"]), total=number(sites["capacity"][sites["kind"] != "kiss_ride"].sum(), 0)),
         Column("Full", [percent(site.occupancy) for site in rows]),
         _summed("People", sites["travellers"], 0),
-        _summed("Cost", sites["cost"], None),
+        _summed(Shown.of(run).of_money("Cost"), sites["cost"], None),
     ]
     if sites["revenue"].fillna(0).any():
-        columns.append(_summed("Fees", sites["revenue"], 0, "are those paid in the period modelled."))
+        columns.append(
+            _summed(Shown.of(run).of_money("Fees"), sites["revenue"], 0, "are those paid in the period modelled.")
+        )
     if (sites["shadow_price"] >= 0.05).any():
         prices = [f"{number(site.shadow_price, 1)} min" if site.shadow_price >= 0.05 else BLANK for site in rows]
         note = "is the extra time that each user would have to lose before demand just fitted: the shadow price."
         columns.append(Column("Pressure", prices, note=note))
     if is_design(run) and sites["marginal_value"].fillna(0).any():
-        goal = measure(objective(run))
+        goal = measure(objective(run), Shown.of(run))
         values = [signed(100 * site.marginal_value * goal.scale, 2) for site in rows]
         note = f"is the change in {goal.titled(goal.label.lower())} at the rate that one more space would bring."
         columns.append(Column("Per 100 more spaces", values, note=note))

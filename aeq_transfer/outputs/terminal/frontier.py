@@ -4,6 +4,7 @@ import textwrap
 
 from aeq_transfer.outputs.terminal.columns import columns
 from aeq_transfer.outputs.view.gains import headed_gains
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.outputs.view.wording import number
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
@@ -11,7 +12,7 @@ from aeq_transfer.schema.run import Run
 
 def frontier_text(run: Run) -> str:
     table, choices = run.tables["frontier"], run.tables["site_choices"]
-    figures = {"Budget": table["budget"], "Cost": table["cost"]} | headed_gains(run)
+    figures = {Shown.of(run).of_money(name.title()): table[name] for name in ("budget", "cost")} | headed_gains(run)
     cells = [[heading, *(number(value, _decimals(values)) for value in values)] for heading, values in figures.items()]
     lines = columns(list(zip(*cells, strict=True)), left=0).splitlines()
     indent = " " * (len(lines[0]) + 2)

@@ -1,6 +1,7 @@
 """A run's summary as plain text, for the terminal."""
 
 from aeq_transfer.outputs.terminal.columns import columns
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
 
@@ -24,17 +25,26 @@ def _sites(run: Run) -> str:
     if not rows:
         return "No site is open."
     total = ("Total", "", "", "", "", "", f"{run.summary['cost']:,.0f}")
-    return columns([("Site", "Kind", "Status", "Spaces", "Used", "Shadow price (min)", "Cost"), *rows, total], left=3)
+    return columns(
+        [
+            ("Site", "Kind", "Status", "Spaces", "Used", "Shadow price (min)", Shown.of(run).of_money("Cost")),
+            *rows,
+            total,
+        ],
+        left=3,
+    )
 
 
 def _figures(run: Run) -> str:
     after, before = run.summary, run.summary["baseline"]
     figures = [(f"{LABELS[mode]} trips", before["trips"][mode], trips, 0) for mode, trips in after["trips"].items()]
+    shown = Shown.of(run)
+    driven = before["car_distance"] * shown.per_km, after["car_distance"] * shown.per_km
     figures += [
         ("New trips", before["new_trips"], after["new_trips"], 1),
         ("Transit share (%)", 100 * before["transit_share"], 100 * after["transit_share"], 2),
         ("Travel time (person-min)", before["travel_time"], after["travel_time"], 0),
-        ("Car distance (vehicle-km)", before["car_distance"], after["car_distance"], 0),
+        (f"Car distance (vehicle-{shown.distance})", *driven, 0),
         ("User benefit (person-min)", before["user_benefit"], after["user_benefit"], 0),
     ]
     if after["unserved"] or before["unserved"]:

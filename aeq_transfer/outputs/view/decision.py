@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from aeq_transfer.outputs.view.site_list import CHANGED, site_list
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.outputs.view.wording import counted, heading, joined, measure, number, percent, signed
 from aeq_transfer.schema.modes import LABELS, SITE_KINDS, TRANSIT_MODES
 from aeq_transfer.schema.run import Run
@@ -67,20 +68,20 @@ def figures(run: Run) -> list[Figure]:
         names.insert(0, "new_trips")
     if before is None:
         trips = Figure("Trips", number(sum(now["trips"].values()), 0), "in the period modelled")
-        return [trips, *(Figure(measure(name).label, _total(name, now[name]), "") for name in names)]
+        return [trips, *(Figure(measure(name).label, _total(name, now[name], Shown.of(run)), "") for name in names)]
     goal = objective(run) if is_design(run) else None
-    changes = [_change(name, now[name], before[name], name == goal) for name in names]
-    benefit = _change("user_benefit", now["user_benefit"], 0, goal == "user_benefit")
+    changes = [_change(name, now[name], before[name], name == goal, Shown.of(run)) for name in names]
+    benefit = _change("user_benefit", now["user_benefit"], 0, goal == "user_benefit", Shown.of(run))
     return sorted([*changes, benefit], key=lambda figure: not figure.is_goal)
 
 
-def _total(name: str, value: float) -> str:
-    what = measure(name)
+def _total(name: str, value: float, shown: Shown) -> str:
+    what = measure(name, shown)
     return percent(value, 1) if name == "transit_share" else f"{number(value * what.scale, 0)} {what.unit}"
 
 
-def _change(name: str, now: float, before: float, is_goal: bool) -> Figure:
-    what = measure(name)
+def _change(name: str, now: float, before: float, is_goal: bool, shown: Shown) -> Figure:
+    what = measure(name, shown)
     change = (now - before) * what.scale
     if name == "transit_share":
         value, detail = signed(change, 2), f"from {percent(before, 2)} to {percent(now, 2)}"
@@ -90,6 +91,10 @@ def _change(name: str, now: float, before: float, is_goal: bool) -> Figure:
     if name == "user_benefit":
         detail = "time, money and choice"
     return Figure(what.label, f"{value} {what.unit}", detail, is_goal)
+
+
+def _money(run: Run, amount: float) -> str:
+    return Shown.of(run).money(number(amount))
 
 
 def _kinds(sites: pd.DataFrame) -> str:
@@ -107,11 +112,11 @@ def _cost(run: Run, sites: pd.DataFrame) -> str:
         if spaces := [counted(by_kind[kind], noun) for kind, noun in _SPACES.items() if by_kind.get(kind)]:
             works.append(f"{verb} {joined(spaces)}")
     cost, budget = run.summary["cost"], run.record["settings"]["design"]["budget"]
-    price = f"costs {number(cost)}" if cost else "has no building cost"
+    price = f"costs {_money(run, cost)}" if cost else "has no building cost"
     if budget is not None and cost > budget * (1 + 1e-9):
-        price += f", which is {number(cost - budget)} over the budget"
+        price += f", which is {_money(run, cost - budget)} over the budget"
     elif budget and cost:
-        price += ", the whole budget" if number(cost) == number(budget) else f" of a budget of {number(budget)}"
+        price += ", the whole budget" if number(cost) == number(budget) else f" of a budget of {_money(run, budget)}"
     return f"This {', '.join(works)}, and {price}." if works else f"This {price}."
 
 
@@ -166,5 +171,5 @@ def _basis(run: Run, sites: pd.DataFrame) -> str:
     if changes:
         return f"It is the best plan found for {goal}, from {candidates}."
     budget = run.record["settings"]["design"]["budget"]
-    within = "" if budget is None else f" within the budget of {number(budget)}"
+    within = "" if budget is None else f" within the budget of {_money(run, budget)}"
     return f"The search aimed for {goal}. From {candidates}, it found no plan{within} that does better than today."

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.outputs.view.wording import measure
 from aeq_transfer.schema.modes import MINIMISED, OBJECTIVES
 from aeq_transfer.schema.run import Run
@@ -18,5 +19,5 @@ def frontier_gains(run: Run) -> pd.DataFrame:
 
 def headed_gains(run: Run) -> dict[str, list[float]]:
     """Under its heading, the gain at every point on each objective that was searched for, in the heading's unit."""
-    table, measures = frontier_gains(run), {name: measure(name) for name in run.record["objectives"]}
+    table, measures = frontier_gains(run), {name: measure(name, Shown.of(run)) for name in run.record["objectives"]}
     return {what.titled(what.gain): (table[name] * what.scale).tolist() for name, what in measures.items()}

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from aeq_transfer.outputs.view import palette
 from aeq_transfer.outputs.view.site_list import site_list
+from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.schema.run import Run
 
 _MAIN_ROADS = "motorway|trunk|primary|secondary"
@@ -42,6 +43,7 @@ class MapLayers:
     """Zones whose benefit is noticeable, with `band`, a key of `ZONE_TINTS`."""
     bounds: tuple[float, float, float, float]
     credit: str
+    shown: Shown
 
 
 def map_layers(run: Run) -> MapLayers | None:
@@ -76,6 +78,7 @@ def map_layers(run: Run) -> MapLayers | None:
         zones=_zones(layers["zones"]),
         bounds=bounds,
         credit="Streets © OpenStreetMap contributors" if run.record.get("osm") else "",
+        shown=Shown.of(run),
     )
 
 

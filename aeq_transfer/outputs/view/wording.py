@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from aeq_transfer.outputs.view.units import Shown
+
 BLANK = "–"
 MINUS = "−"
 
@@ -36,7 +38,11 @@ MEASURES = {
 }
 
 
-def measure(name: str) -> Measure:
+def measure(name: str, shown: Shown | None = None) -> Measure:
+    if shown is not None and name == "car_distance":
+        return MEASURES[name]._replace(unit=shown.distance, scale=shown.per_km)
+    if shown is not None and name == "net_benefit":
+        return MEASURES[name]._replace(unit=shown.currency)
     return MEASURES.get(name) or Measure(heading(name), heading(name).lower(), "")
 
 
