@@ -10,7 +10,7 @@ import pandas as pd
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs import checks, database, tables
-from aeq_transfer.inputs.column_names import Layout, check_mapped
+from aeq_transfer.inputs.column_names import Layout, check_mapped, guess_columns
 from aeq_transfer.inputs.demand import Trips, frame_demand, read_demand
 from aeq_transfer.inputs.ids import IdError, together
 from aeq_transfer.inputs.links.ends import nodes_from_ends
@@ -71,6 +71,14 @@ def _project_tables(folder: Path) -> set[str]:
     if not {"links", "nodes"} <= (names := database.table_names(path)):
         raise InputError(f"{path} has no links or nodes table, so it is empty or truncated. Restore it from a backup.")
     return names
+
+
+def _with_zone_id(source: Source, notes: Notes) -> Source:
+    """`columns.zones` has one name for the id, and a table that is joined may have another."""
+    if not (name := guess_columns(source.frame, "zones").get("zone_id")):
+        return source
+    notes.assume(f"{source.name} is joined to the zones by its column `{name}`.")
+    return replace(source, frame=source.frame.assign(zone_id=source.frame[name]))
 
 
 class _Reader:
@@ -171,7 +179,7 @@ class _Reader:
             found.insert(0, own)
         first, *others = [source for source in found if source] or [Source("Zones", pd.DataFrame({"zone_id": []}))]
         check_mapped(layout, {name for one in (first, *others) for name in one.frame}, (others or [first])[-1].name)
-        return replace(first, layout=layout), others
+        return replace(first, layout=layout), [_with_zone_id(other, self.notes) for other in others]
 
     def sites_on(self, network: NetworkSources) -> Source | None:
         return (sites := self.sites()) and network.renumbered(sites, "node_id")

@@ -81,6 +81,13 @@ def read_sheet(path: Path, known: Container[str], sheet: str | None = None, usua
     return Sheet(path.name, dict(rows[:-1]), delimiter, tuple(remarks))
 
 
+def all_sheets(path: Path) -> dict[str, Sheet]:
+    """Every sheet of a workbook by its title, for a first look. A CSV file is one sheet."""
+    if path.suffix.lower() not in EXCEL_SUFFIXES:
+        return {"": read_sheet(path, ())}
+    return {title: _filled(sheet) for title, sheet in _worksheets(path, formulas=False).items()}
+
+
 def is_total(cell: Any) -> bool:
     return plain_name(cell).rstrip(":") in ("total", "totals", "grand_total", "sum", "all")
 
@@ -123,8 +130,12 @@ def _read_workbook(path: Path, known: Container[str], name: str | None, usual: s
             raise InputError(
                 f"{path.name}: row {number} has a formula that was never calculated. Open it in Excel and save it."
             )
-    rows = {n: ["" if cell is None else cell for cell in row] for n, row in sheets[title].rows.items()}
-    return Sheet(path.name, {n: row for n, row in rows.items() if any(cell != "" for cell in row)})
+    return _filled(sheets[title])
+
+
+def _filled(sheet: Sheet) -> Sheet:
+    rows = {n: ["" if cell is None else cell for cell in row] for n, row in sheet.rows.items()}
+    return Sheet(sheet.name, {n: row for n, row in rows.items() if any(cell != "" for cell in row)})
 
 
 def _likeliest(path: Path, sheets: dict[str, Sheet], known: Container[str]) -> str:

@@ -10,15 +10,12 @@ from tomlkit.container import Container
 from tomlkit.items import Table
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.inputs.database import is_project
 from aeq_transfer.inputs.locations import main_project
 from aeq_transfer.inputs.setting_values import tidy, validate
 from aeq_transfer.inputs.spelling import plain_name
 from aeq_transfer.inputs.toml_text import read_document
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import STUDY_FILE, STUDY_FORMAT, Settings
-
-PLAIN_STUDY = f"For a study of plain files, copy the {STUDY_FILE} under 'A plain folder' in docs/inputs.md."
 
 _DESCRIBE_SOURCE = {
     "sites.file": ("sites.layer",),
@@ -42,11 +39,6 @@ def read_settings(folder: Path, overrides: Mapping[str, Any] | None = None, note
     if not path.is_file():
         if path.with_suffix(".toml.txt").is_file():
             raise InputError(f"{folder} has no {STUDY_FILE}. Windows has named it {STUDY_FILE}.txt: rename it.")
-        if not is_project(folder):
-            raise InputError(
-                f"{folder} is not a study: it has no {STUDY_FILE}, and no AequilibraE project for "
-                f"`aeq-transfer init` to set up. Check the path. {PLAIN_STUDY}"
-            )
         raise InputError(f"{folder} has no {STUDY_FILE}. Run `aeq-transfer init` on it to write one.")
     origin = f"{STUDY_FILE} with overrides" if overrides else STUDY_FILE
     document, changes = read_document(path), _with_resets(overrides or {})

@@ -1,6 +1,5 @@
-"""`[demand]` for a new study: the project's own matrix, or else synthetic trips from residents and jobs."""
+"""`[demand]` for a new study: the planner's own matrices, or else synthetic trips from residents and jobs."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,17 +9,16 @@ from scipy.spatial import KDTree
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.errors import InputError
-from aeq_transfer.inputs import database
-from aeq_transfer.inputs.matrices import open_matrix
 from aeq_transfer.network.places import Projection
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.modes import Mode
 from aeq_transfer.starter.draft import Draft
+from aeq_transfer.starter.matrix_choice import Choice, Matrix, choose_cores, choose_named, named_matrices
+from aeq_transfer.starter.matrix_values import draft_matrices
+from aeq_transfer.starter.window import Window
 
-_POPULATION_FIELDS = ("population", "pop", "residents", "inhabitants")
-_JOB_FIELDS = ("employment", "jobs", "emp")
-_SKIM = re.compile(r"skim|time|dist|cost|delay|transfer", re.IGNORECASE)
-_TRIPS = re.compile(r"demand|trip|\bod\b", re.IGNORECASE)
+POPULATION_FIELDS = ("population", "pop", "residents", "inhabitants", "totpop", "tot_pop", "total_pop", "persons")
+JOB_FIELDS = ("employment", "jobs", "emp", "totemp", "tot_emp", "total_emp", "emp_total")
 _TRIPS_AN_HOUR = 0.15
 _DRIVERS = 0.65
 _WALK_TO_STOP = 1000
@@ -29,22 +27,26 @@ _MOST = 0.75
 
 @dataclass(frozen=True)
 class DemandSource:
-    matrix: str | None
-    cores: list[str]
+    matrices: Choice
     population: str | None
     jobs: str | None
 
 
-def find_demand(draft: Draft, folder: Path, zones: pd.DataFrame) -> DemandSource:
-    named, made = draft.get("demand", "existing"), "demand.gravity" in draft.tables
-    matrix, cores = (named, []) if named or made else _trip_matrix(folder)
-    population = draft.get("demand.gravity", "population") or _filled_field(zones, _POPULATION_FIELDS)
-    if matrix is None and population is None:
+def find_demand(draft: Draft, folder: Path, found: list[Matrix], zones: pd.DataFrame, window: Window) -> DemandSource:
+    """Among the matrices `found`, unless the draft names its own."""
+    if named := draft.get("demand", "existing"):
+        choice = choose_named(named_matrices(folder, [named] if isinstance(named, str) else named), window)
+    else:
+        choice = choose_cores([] if "demand.gravity" in draft.tables else found, window)
+    population = draft.get("demand.gravity", "population") or _filled_field(zones, POPULATION_FIELDS)
+    if not choice.used and population is None:
         raise InputError(
-            f"{folder} has nothing to make demand from. Register a matrix of trips in the project, or give its zones "
-            "a `population` field and, if you can, an `employment` field. Then run init again."
+            f"{folder} has nothing to make demand from. Add a matrix of trips, or give the zones a `population` "
+            + " ".join(["field and, if you can, an `employment` field. Then run init again.", *choice.passed_over()])
         )
-    return DemandSource(matrix, cores, population, _filled_field(zones, _JOB_FIELDS))
+    if draft.get("demand", "cores") is None:
+        draft.messages += choice.passed_over()
+    return DemandSource(choice, population, _filled_field(zones, JOB_FIELDS))
 
 
 def _amounts(zones: pd.DataFrame, field: str) -> Floats:
@@ -56,27 +58,8 @@ def _filled_field(zones: pd.DataFrame, names: tuple[str, ...]) -> str | None:
 
 
 def job_counts(zones: pd.DataFrame) -> Floats | None:
-    field = _filled_field(zones, _JOB_FIELDS)
+    field = _filled_field(zones, JOB_FIELDS)
     return None if field is None else _amounts(zones, field)
-
-
-def _trip_matrix(folder: Path) -> tuple[str | None, list[str]]:
-    """The registered matrix that looks most like trips, and its cores. Skims and our own results are not demand."""
-    path = folder / database.PROJECT_DATABASE
-    if not path.is_file() or "matrices" not in database.table_names(path):
-        return None, []
-    found = []
-    for record in database.read_table(path, "matrices").astype(object).fillna("").itertuples():
-        name, file = str(record.name), folder / "matrices" / str(record.file_name)
-        labelled = bool(_TRIPS.search(name)) and "skim" not in name.lower()
-        derived = _SKIM.search(str(record.procedure)) or (_SKIM.search(name) and not labelled)
-        if derived or not file.is_file():
-            continue
-        with open_matrix(file) as matrix:
-            if cores := [core for core in matrix.cores if labelled or not _SKIM.search(core)]:
-                order = cores + [core for core in matrix.cores if core not in cores]
-                found.append((not labelled, len(order), file.suffix != ".omx", name, order))
-    return min(found)[3:] if found else (None, [])
 
 
 def _has_transit_throughout(inputs: Inputs, source: DemandSource) -> bool:
@@ -90,31 +73,32 @@ def _has_transit_throughout(inputs: Inputs, source: DemandSource) -> bool:
     return bool(np.average(served, weights=people) >= _MOST)
 
 
-def draft_demand(draft: Draft, source: DemandSource, inputs: Inputs, hours: float, modes: list[Mode]) -> None:
+def draft_demand(draft: Draft, source: DemandSource, inputs: Inputs, window: Window, modes: list[Mode]) -> None:
     grows = "transit" in modes
     pull = source.jobs or source.population
-    drivers_only = grows and not _has_transit_throughout(inputs, source)
-    if source.matrix is not None:
-        draft.set("demand", "existing", source.matrix, "The project's matrix, taken to be persons in the period")
-        if len(source.cores) > 1 and set(source.cores) <= {"any", *modes}:
-            draft.set("demand", "cores", {core: core for core in source.cores}, "Each core is named after its mode")
-        elif len(source.cores) > 1:
-            others = ", ".join(source.cores[1:])
-            draft.set("demand", "cores", {"any": source.cores[0]}, f"Check this: its other cores are {others}")
+    drivers_only = grows and not source.matrices.used and not _has_transit_throughout(inputs, source)
+    if source.matrices.used:
+        draft_matrices(draft, source.matrices, modes, window)
     if grows:
+        if inputs.sites["observed_use"].notna().any():
+            draft.set("demand", "growth", "none", "Today's trips, to compare with the sites' counts")
         draft.set("demand", "growth", "elastic", "Easier travel brings new trips")
-        draft.assume("demand", "headroom", 0.2, "room for new trips, as a share of existing ones")
-        if pull is not None and _filled_field(inputs.zones, ("attraction",)) is None:
-            draft.set("demand", "attraction", pull, "What draws new trips")
-        if drivers_only:
+        if draft.get("demand", "growth") != "none":
+            draft.assume("demand", "headroom", 0.2, "room for new trips, as a share of existing ones")
+            if pull is not None and _filled_field(inputs.zones, ("attraction",)) is None:
+                draft.set("demand", "attraction", pull, "What draws new trips")
+        if source.matrices.used:
+            draft.assume("demand", "car_availability", 1, "all may drive, or some would walk very long trips")
+        elif drivers_only:
             draft.assume("demand", "car_availability", 1, "many zones have no stop nearby, so all may drive")
         else:
             draft.assume("demand", "car_availability", _DRIVERS, "people who can use a car")
-        draft.assume("demand", "bike_availability", 0.25, "people who can use a bike")
+        if "bike" in modes:
+            draft.assume("demand", "bike_availability", 0.25, "people who can use a bike")
     else:
         draft.set("demand", "growth", "none")
-    if source.matrix is None:
-        _draft_gravity(draft, source, hours, drivers_only)
+    if not source.matrices.used:
+        _draft_gravity(draft, source, window.busy_hours, drivers_only)
 
 
 def _draft_gravity(draft: Draft, source: DemandSource, hours: float, drivers_only: bool) -> None:

@@ -8,6 +8,7 @@ import tomlkit
 from aeq_transfer.inputs.study_file import parse_settings
 from aeq_transfer.settings import STUDY_FILE, STUDY_FORMAT, Settings
 
+ZONES_FILE = "transfer_zones.csv"
 _COMMENT_COLUMN = 30
 _HEADING = (
     "A Park-and-Ride and Bike-and-Ride study. Times are minutes; money is on the scale of US dollars or euros.",
@@ -76,13 +77,13 @@ class Draft:
     def say(self, message: str) -> None:
         self.messages.append(message)
 
-    def text(self) -> str:
+    def text(self, without: tuple[str, ...] = ()) -> str:
         order = list(Settings.model_fields)
-        names = sorted(self.tables, key=lambda name: (order.index(name.partition(".")[0]), "." in name))
+        names = [name for name in self.tables if name.partition(".")[0] not in without]
+        names.sort(key=lambda name: (order.index(name.partition(".")[0]), "." in name))
         blocks = [list(map(_comment, _HEADING)), [f"format = {STUDY_FORMAT}"]]
         blocks += [[f"[{name}]", *map(str, self.tables[name])] for name in names]
         return "\n\n".join("\n".join(block) for block in blocks) + "\n"
 
     def settings(self, without: tuple[str, ...] = ()) -> Settings:
-        tables = tomlkit.parse(self.text()).unwrap()
-        return parse_settings({name: table for name, table in tables.items() if name not in without}, STUDY_FILE)
+        return parse_settings(tomlkit.parse(self.text(without)).unwrap(), STUDY_FILE)

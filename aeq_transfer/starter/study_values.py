@@ -7,22 +7,36 @@ import pandas as pd
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.read import read_study
+from aeq_transfer.network.link_values import open_to
 from aeq_transfer.network.places import Projection, find_places
 from aeq_transfer.network.street_layers import build_streets
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.modes import MODES, Mode
 from aeq_transfer.settings import Settings
+from aeq_transfer.settings.network import Network
 from aeq_transfer.starter.behaviour import draft_choice, draft_costs
 from aeq_transfer.starter.centres import Jobs
-from aeq_transfer.starter.demand_values import draft_demand, find_demand, job_counts
+from aeq_transfer.starter.demand_values import DemandSource, draft_demand, find_demand, job_counts
 from aeq_transfer.starter.draft import Draft
-from aeq_transfer.starter.street_values import draft_network, has_transit_links
+from aeq_transfer.starter.matrix_choice import Matrix
+from aeq_transfer.starter.money import draft_in_own_money
+from aeq_transfer.starter.project_values import draft_car_values, own_link_types
+from aeq_transfer.starter.street_values import draft_network, draft_toll, has_transit_links
+from aeq_transfer.starter.unit_values import draft_distance_unit, draft_speed_and_capacity_units
 from aeq_transfer.starter.window import Window
 
 
 def survey(folder: Path, draft: Draft, own_sites: bool) -> Inputs:
-    """The tables that the draft names so far, as they are."""
+    """The tables that the draft names so far. Their units are guessed on the way, and added to it."""
+    inputs, distance = _read(folder, draft, own_sites), draft.get("units", "distance")
+    draft_distance_unit(draft, inputs)
+    draft_speed_and_capacity_units(draft, inputs)
+    # Speeds and capacities matter here only by whether they are blank, but lengths tell the unit of time.
+    return inputs if draft.get("units", "distance") == distance else _read(folder, draft, own_sites)
+
+
+def _read(folder: Path, draft: Draft, own_sites: bool) -> Inputs:
     tables = draft.settings(without=("demand", "choice", "costs", "design")).model_dump(exclude_unset=True)
     sites = tables.pop("sites", {})
     # Any value of time will do, so that fees in the planner's own tables are no fault.
@@ -33,34 +47,45 @@ def survey(folder: Path, draft: Draft, own_sites: bool) -> Inputs:
     return inputs
 
 
-def draft_study(draft: Draft, folder: Path, inputs: Inputs, window: Window) -> None:
+def draft_study(draft: Draft, folder: Path, inputs: Inputs, window: Window, matrices: list[Matrix]) -> None:
     """Fills in what the draft lacks, but for the sites and the design."""
-    demand = find_demand(draft, folder, inputs.zones)
+    demand = find_demand(draft, folder, matrices, inputs.zones, window)
     if not window.has_timetable:
-        source = "links" if has_transit_links(inputs.links) else "none"
+        source = "links" if has_transit_links(inputs.links) and not draft.get("defaults", "links") else "none"
         draft.set("transit", "source", source, "There is no timetable")
     transit, by_links = draft.get("transit", "source") != "none", draft.get("transit", "source") == "links"
-    street_modes = ["car", "bike", "walk"] if transit or demand.matrix is None else ["car"]
-    kinds = {"park_ride", "bike_ride", *inputs.sites["kind"]}
-    matrix_sets_period = demand.matrix is not None and window.whole_day and not window.has_timetable
+    modes = _modes(draft, inputs, demand, transit)
+    layers: list[str] = [mode for mode in ("car", "bike", "walk") if mode in modes]
+    matrix_sets_period = demand.matrices.used and window.whole_day and not window.has_timetable
 
-    hours = 2 if window.whole_day and not window.chosen else window.busy_hours
-    draft_network(draft, inputs, None if matrix_sets_period else hours, len(street_modes) > 1, by_links)
-    offered = {*street_modes, "transit", *kinds} if transit else set(street_modes)
-    modes = [mode for mode in MODES if mode in offered]
-    draft_demand(draft, demand, inputs, hours, modes)
-    draft_behaviour(draft, folder, modes, window.has_timetable, charges=inputs.zones["parking_charge"].any())
-    if _strands_zones(inputs, draft.settings(), street_modes):
+    hours = None if matrix_sets_period else window.busy_hours
+    draft_network(draft, inputs, own_link_types(draft, folder), hours, layers, by_links)
+    toll = draft_toll(draft, inputs.links)
+    draft_car_values(draft, folder, toll)
+    draft_demand(draft, demand, inputs, window, modes)
+    draft_behaviour(draft, modes, window.has_timetable, charges=bool(toll or inputs.zones["parking_charge"].any()))
+    if _strands_zones(inputs, draft.settings(), layers):
         draft.assume("network", "connectors", True, "stranded zones join the nearest street, in the model only")
 
 
-def draft_behaviour(draft: Draft, folder: Path, modes: list[Mode], has_timetable: bool, charges: bool) -> None:
+def _modes(draft: Draft, inputs: Inputs, demand: DemandSource, transit: bool) -> list[Mode]:
+    offered = {"car", "bike", "walk"} if transit or not demand.matrices.used else {"car"}
+    if transit:
+        offered |= {"transit", "park_ride", "bike_ride", *inputs.sites["kind"]}
+        cycled = {"bike", "bike_ride"} & {*inputs.sites["kind"], *(core.mode for core in demand.matrices.used)}
+        if draft.get("sites", "file") and not cycled and not open_to(inputs.links, Network(), "bike")[0].any():
+            offered -= {"bike", "bike_ride"}
+    return [mode for mode in MODES if mode in offered]
+
+
+def draft_behaviour(draft: Draft, modes: list[Mode], has_timetable: bool, charges: bool) -> None:
     """`charges` says that money is paid, so that even a plain assignment needs a value of time."""
     if has_timetable:
         draft.assume("transit", "wait_factor", 0.6, "mean wait as a share of the headway")
     draft_choice(draft, modes)
     if modes != ["car"] or charges:
         draft_costs(draft, has_timetable)
+        draft_in_own_money(draft)
 
 
 def _strands_zones(inputs: Inputs, settings: Settings, layers: list[str]) -> bool:

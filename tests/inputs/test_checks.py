@@ -116,7 +116,7 @@ def test_placeholder_rows_are_reported_as_synthetic(town):
 def test_the_study_file_that_the_manual_offers_for_a_plain_folder_designs_the_town(town):
     page = (TOWN.parents[2] / "docs" / "inputs.md").read_text(encoding="utf-8")
     (town / "transfer.toml").unlink()
-    assert "is not a study" in (message := faults(town)[0]) and "'A plain folder' in docs/inputs.md" in message
+    assert "Run `aeq-transfer init`" in faults(town)[0]
     (town / "transfer.toml").write_text(page.split("## A plain folder")[1].split("```")[1].removeprefix("toml"))
     assert Study.open(town).design().summary["user_benefit"] > 0
 

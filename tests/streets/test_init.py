@@ -164,7 +164,8 @@ def test_projects_that_cannot_be_studied_are_told_why_and_left_alone(tmp_path):
     with pytest.raises(InputError, match="not an AequilibraE project"):
         init_study(tmp_path)
     nauru, falls = unpack_example("nauru", tmp_path / "nauru"), unpack_example("sioux_falls", tmp_path / "falls")
-    sql(falls / DATABASE, "DELETE FROM matrices WHERE name != 'skims'")
+    for file in (falls / "matrices").glob("demand*"):
+        file.unlink()
     sql(falls / DATABASE, "UPDATE zones SET population = NULL")
     for folder, period, message in (
         (nauru, None, "no zones"),
@@ -221,7 +222,7 @@ def test_init_killed_at_50_points_leaves_a_whole_study_or_none_and_can_be_finish
     whole = outcome(copy)
     # Looking at the project takes most of the time and writes nothing, so it is done once.
     inputs, sites = init.survey(railway, Draft(), False), propose_candidates(railway)
-    monkeypatch.setattr(init, "survey", lambda *_: replace(inputs, sites=sites))
+    monkeypatch.setattr(init, "survey", lambda *_: replace(inputs, sites=sites.assign(observed_use=None)))
     monkeypatch.setattr(init, "propose_sites", lambda *_: sites)
     fresh()
     for step in kill_points(lambda: init_study(copy), starting_in=["files.py"]):
