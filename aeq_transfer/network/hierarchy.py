@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from aeq_transfer.arrays import Floats, Ints, kernel
+from aeq_transfer.arrays import Bools, Floats, Ints, kernel
 
 LANES = 32
 """Roots that are searched together."""
@@ -85,7 +85,9 @@ class Hierarchy:
         reach = np.full((len(self.rank), lanes), np.inf)
         np.minimum.at(reach, (self.rank[seeds.node], seeds.lane), seeds.cost)
         up, down = (prices.down, prices.up) if backwards else (prices.up, prices.down)
-        _sweep(self.first, self.higher, up, down, self.rank[seeds.node], reach)
+        found = np.zeros(len(self.rank), dtype=bool)
+        found[self.rank[seeds.node]] = True
+        _sweep(self.first, self.higher, up, down, found, reach)
         return reach
 
     def last_edges(self, star: "Star", costs: Floats, seeds: Seeds, reach: Floats, out: Ints) -> None:
@@ -144,30 +146,35 @@ def _customise(first: Ints, higher: Ints, up: Floats, down: Floats) -> None:
                 down[link] = min(down[link], down[other] + up[one])
 
 
+# The loops over lanes take three links at a time, repeating the last if need be, and write to a row of their own. In
+# that form the compiler turns them into plain vector instructions, which are four times as fast.
+
+
 @kernel
-def _sweep(first: Ints, higher: Ints, up: Floats, down: Floats, seeds: Ints, reach: Floats) -> None:
+def _sweep(first: Ints, higher: Ints, up: Floats, down: Floats, found: Bools, reach: Floats) -> None:
     nodes, lanes = reach.shape
-    found = np.zeros(nodes, np.bool_)
-    for seed in seeds:
-        found[seed] = True
+    best = np.empty(lanes)
     for node in range(nodes):
         if found[node]:
             for link in range(first[node], first[node + 1]):
                 upper, cost = higher[link], up[link]
-                found[upper] = True
-                for lane in range(lanes):
-                    through = reach[node, lane] + cost
-                    reach[upper, lane] = through if through < reach[upper, lane] else reach[upper, lane]
-    best = np.empty(lanes)
+                if cost < np.inf:
+                    found[upper] = True
+                    for lane in range(lanes):
+                        best[lane] = min(reach[upper, lane], reach[node, lane] + cost)
+                    for lane in range(lanes):
+                        reach[upper, lane] = best[lane]
     for node in range(nodes - 1, -1, -1):
         for lane in range(lanes):
             best[lane] = reach[node, lane]
-        for link in range(first[node], first[node + 1]):
-            upper, cost = higher[link], down[link]
-            if cost < np.inf:
-                for lane in range(lanes):
-                    through = reach[upper, lane] + cost
-                    best[lane] = through if through < best[lane] else best[lane]
+        last = np.int64(first[node + 1]) - 1
+        for one in range(np.int64(first[node]), last + 1, 3):
+            two, three = min(one + 1, last), min(one + 2, last)
+            a, b, c, to_a, to_b, to_c = higher[one], higher[two], higher[three], down[one], down[two], down[three]
+            for lane in range(lanes):
+                best[lane] = min(
+                    min(best[lane], reach[a, lane] + to_a), min(reach[b, lane] + to_b, reach[c, lane] + to_c)
+                )
         for lane in range(lanes):
             reach[node, lane] = best[lane]
 
@@ -175,16 +182,20 @@ def _sweep(first: Ints, higher: Ints, up: Floats, down: Floats, seeds: Ints, rea
 @kernel
 def _last_edges(first: Ints, edge: Ints, tail_rank: Ints, rank: Ints, costs: Floats, reach: Floats, out: Ints) -> None:
     lanes = reach.shape[1]
-    last = np.empty(lanes, np.int64)
+    last = np.empty(lanes)
     for node in range(len(rank)):
-        own = rank[node]
+        own, lowest = rank[node], np.int64(first[node])
         for lane in range(lanes):
-            last[lane] = -1
-        for way in range(np.int64(first[node + 1]) - 1, np.int64(first[node]) - 1, -1):
-            before, step = tail_rank[way], np.int64(edge[way])
-            cost = costs[step]
+            last[lane] = -1.0
+        for one in range(np.int64(first[node + 1]) - 1, lowest - 1, -3):
+            two, three = max(one - 1, lowest), max(one - 2, lowest)
+            a, b, c = tail_rank[one], tail_rank[two], tail_rank[three]
+            by_a, by_b, by_c = float(edge[one]), float(edge[two]), float(edge[three])
+            to_a, to_b, to_c = costs[edge[one]], costs[edge[two]], costs[edge[three]]
             for lane in range(lanes):
-                # Where there is no path the difference is NaN.
-                last[lane] = step if reach[own, lane] - reach[before, lane] == cost else last[lane]
+                here = reach[own, lane]  # Where there is no path, the differences are NaN.
+                way = by_a if here - reach[a, lane] == to_a else last[lane]
+                way = by_b if here - reach[b, lane] == to_b else way
+                last[lane] = by_c if here - reach[c, lane] == to_c else way
         for lane in range(lanes):
-            out[lane, node] = last[lane]
+            out[lane, node] = np.int32(last[lane])

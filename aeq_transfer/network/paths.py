@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from aeq_transfer import progress
-from aeq_transfer.arrays import Bools, Floats, Ints, in_order, kernel
+from aeq_transfer.arrays import Floats, Ints, in_order, kernel
 from aeq_transfer.cache import kept
 from aeq_transfer.network.chains import Chains, contract
 from aeq_transfer.network.hierarchy import LANES, Hierarchy, Prices, Seeds, Star, exact
 from aeq_transfer.network.legs import Graph, RouteSet
-from aeq_transfer.network.routes_generated import best_routes
+from aeq_transfer.network.routes_generated import Edges, best_routes
 from aeq_transfer.network.routes_tree import Planting, RouteTrees, Tree, plant
 
 _ROOTS_WORTH_REPORTS = 500
@@ -69,8 +69,8 @@ class PathRouter:
         flows = sum(in_order(assign_some, _batches(len(chains.sources))), np.zeros(len(tail)))
         return least, chains.arcs.T @ flows
 
-    def routes(self, rounds: list[Floats], most: int, wanted: Bools | None = None) -> RouteSet:
-        """Pairs of zones that are not `wanted` [origins, zones] get no route."""
+    def routes(self, rounds: list[Floats], most: int, allowed: Ints | None = None) -> RouteSet:
+        """Where `allowed` [origins, zones] is 0 a pair gets no route, and where it is 1 only the best of the last round."""
         chains, count = self.chains, len(self.chains.head)
         costs = [self._edge_costs(each) for each in rounds]
         size = (chains.arcs @ self.size).astype(np.float32).astype(float)
@@ -79,12 +79,14 @@ class PathRouter:
         def grow(roots: int, backwards: bool) -> Planting:
             prices.extend(self.hierarchy.priced(each[:count]) for each in costs[len(prices) :])
             star = self.hierarchy.star(backwards)
-            batches = in_order(lambda some: self._trees(star, prices, costs, size, some, most, wanted), _batches(roots))
+            batches = in_order(
+                lambda some: self._trees(star, prices, costs, size, some, most, allowed), _batches(roots)
+            )
             return plant(_reported(batches, roots), roots)
 
         shared = chains.junctions, chains.tail[:count], chains.head, chains.sources, most
         to_zones = (chains.targets, chains.home, self.graph.stay, chains.street[:count], size[:count])
-        to_zones += ([each[:count] for each in costs], None if wanted is None else np.packbits(wanted))
+        to_zones += ([each[:count] for each in costs], allowed)
         zones = kept("routes", (shared, to_zones), lambda: grow(len(chains.sources), backwards=False))
         sites = None
         if len(chains.site):
@@ -100,7 +102,7 @@ class PathRouter:
         size: Floats,
         roots: Ints,
         most: int,
-        wanted: Bools | None,
+        allowed: Ints | None,
     ) -> list[Tree]:
         """From some origins, or to some sites. A site is the node after the last junction."""
         chains, count = self.chains, len(self.chains.head)
@@ -114,10 +116,12 @@ class PathRouter:
             sources, ends = np.full(len(roots), chains.junctions), np.tile(chains.sources, (len(roots), 1))
         else:
             tail, sources, ends = chains.tail[:count], chains.sources[roots], self._ends(roots)
-            ends = ends if wanted is None else np.where(wanted[roots], ends, -1)
-        tail = tail.astype(np.uint32)
+        tail, first_round = tail.astype(np.uint32), np.zeros(ends.shape, np.uint32)
+        if allowed is not None and not star.backwards:
+            ends[allowed[roots] == 0], first_round[allowed[roots] == 1] = -1, len(prices) - 1
+        edges = Edges(tail, chains.street, costs[-1], size)
         return [
-            best_routes(tail, chains.street, last_edges, lane, max(source, 0), ends[lane], costs[-1], size, most)
+            best_routes(edges, last_edges, lane, max(source, 0), ends[lane], first_round[lane], most)
             for lane, source in enumerate(sources.tolist())
         ]
 

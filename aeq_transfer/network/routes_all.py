@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from aeq_transfer.arrays import Bools, Floats, Ints, kernel
+from aeq_transfer.arrays import Floats, Ints, kernel
 from aeq_transfer.errors import InputError
 from aeq_transfer.network.legs import Graph, RouteSet
 from aeq_transfer.network.paths import PathRouter
@@ -21,7 +21,7 @@ class AllRouter(PathRouter):
         super().__init__(graph, size)
         self.name = name
 
-    def routes(self, rounds: list[Floats], most: int, wanted: Bools | None = None) -> RouteSet:
+    def routes(self, rounds: list[Floats], most: int, allowed: Ints | None = None) -> RouteSet:
         graph, trees, room = self.graph, [], MOST_PATHS
         (first, _, head, arcs), place = graph.star(), graph.place.astype(np.int64)
         for origin, source in enumerate(graph.sources.tolist()):

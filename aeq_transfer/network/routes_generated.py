@@ -3,6 +3,8 @@
 Trees have one edge to a node here: `parent` and `edge` are [tree nodes], and node 0 is the root.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints, kernel
@@ -13,17 +15,32 @@ DETOUR_FACTOR = 1.5
 DETOUR_MINUTES = 5.0
 
 
-def best_routes(
-    tail: Ints, street: Ints, last_edges: Ints, lane: int, root: int, ends: Ints, costs: Floats, size: Floats, most: int
-) -> Tree:
-    """The `most` cheapest distinct routes to each of `ends`, among a `lane`'s trees in [rounds, lanes, nodes]."""
-    parent, edge, found = _overlay(tail, last_edges, lane, root, ends)
-    end, target = _cheapest(parent, edge, found, costs, most)
-    return merged_tree(parent, edge, end, target, np.log(_path_sizes(parent, edge, end, target, street, size)))
+class Edges(NamedTuple):
+    """All are [edges]."""
+
+    tail: Ints
+    """The end that is nearer the root."""
+    street: Ints
+    """Equal for edges that overlap."""
+    cost: Floats
+    size: Floats
+
+
+def best_routes(edges: Edges, last_edges: Ints, lane: int, root: int, ends: Ints, first_round: Ints, most: int) -> Tree:
+    """The `most` cheapest distinct routes to each of `ends`, from its `first_round` on.
+
+    They are taken from one `lane` of the trees `last_edges` [rounds, lanes, nodes].
+    """
+    parent, edge, found = _overlay(edges.tail, last_edges, lane, root, ends, first_round)
+    end, target = _cheapest(parent, edge, found, edges.cost, most)
+    path_size = _path_sizes(parent, edge, end, target, edges.street, edges.size)
+    return merged_tree(parent, edge, end, target, np.log(path_size))
 
 
 @kernel
-def _overlay(tail: Ints, last_edges: Ints, lane: int, root: int, ends: Ints) -> tuple[Ints, Ints, Ints]:
+def _overlay(
+    tail: Ints, last_edges: Ints, lane: int, root: int, ends: Ints, first_round: Ints
+) -> tuple[Ints, Ints, Ints]:
     """One prefix tree of all the paths, and the tree node [targets, rounds] at which each ends, or -1."""
     rounds, _, nodes = last_edges.shape
     parent, edge = np.empty(rounds * nodes + 1, np.uint32), np.empty(rounds * nodes + 1, np.uint32)
@@ -36,7 +53,7 @@ def _overlay(tail: Ints, last_edges: Ints, lane: int, root: int, ends: Ints) -> 
         last_edge, copied_in[root] = last_edges[turn, lane], turn + 1
         for target in range(len(ends)):
             found[target, turn] = -1
-            if ends[target] < 0:
+            if ends[target] < 0 or turn < first_round[target]:
                 continue
             node, depth = np.uint32(ends[target]), 0
             if node != root and last_edge[node] < 0:

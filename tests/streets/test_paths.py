@@ -53,11 +53,12 @@ def test_least_costs_flows_and_routes_are_those_of_the_whole_graph(seed):
     ending = np.bincount(graph.targets % graph.nodes, trips.sum(0), graph.nodes)
     assert_allclose(arriving, ending - np.bincount(graph.sources, trips.sum(1), graph.nodes), atol=1e-9)
 
-    wanted = random.random((ZONES, ZONES)) < 0.7
-    routes = router.routes(rounds, 3, wanted)
+    allowed = random.integers(0, 3, (ZONES, ZONES))
+    routes = router.routes(rounds, 3, allowed)
+    assert np.bincount(routes.pair, minlength=least.size).reshape(least.shape)[:, :ZONES][allowed == 1].max() == 1
     best = np.full(least.size, np.inf)
     np.minimum.at(best, routes.pair, routes.route_sums(rounds[-1]))
-    least[:, :ZONES][~wanted] = np.inf
+    least[:, :ZONES][allowed == 0] = np.inf
     assert_allclose(best, least.ravel(), rtol=1e-6)
 
     uses = np.array([routes.route_sums(one) for one in np.eye(arcs)]).T
