@@ -1,7 +1,7 @@
 """Values as a tree of JSON and a list of plain arrays. Restoring one runs no code of the file's choosing.
 
 It takes scalars, lists, tuples, dicts, arrays, tables, geometry, sparse matrices, settings, and the package's own
-dataclasses and named tuples.
+dataclasses, with their public cached properties, and named tuples.
 """
 
 import sys
@@ -24,6 +24,7 @@ class Packer:
         self.to_restore = to_restore
         self.arrays: list[np.ndarray] = []
         self._positions: dict[int, int] = {}
+        self._records: dict[int, Any] = {}
 
     def pack(self, value: Any) -> Any:
         if isinstance(value, np.generic) and value.dtype.kind in "biufU":
@@ -67,7 +68,13 @@ class Packer:
                 return ["dict", *(part for item in value.items() for part in item)]
         if is_dataclass(value):
             declared = {field.name: getattr(value, field.name) for field in fields(value)}
-            return ["record", _name(value), vars(value) if self.to_restore else declared]
+            if not self.to_restore:
+                return ["record", _name(value), declared]
+            if id(value) in self._records:
+                return ["again", id(value)]
+            self._records[id(value)] = value
+            public = {name: part for name, part in vars(value).items() if not name.startswith("_")}
+            return ["record", _name(value), declared | public, id(value)]
         if value is pd.NA:
             return ["missing"]
         if self.to_restore:
@@ -82,10 +89,11 @@ class Packer:
         return self._positions[id(array)]
 
 
-def unpack(tree: Any, arrays: list[np.ndarray]) -> Any:
+def unpack(tree: Any, arrays: list[np.ndarray], records: dict[int, Any]) -> Any:
+    """`records` starts empty, and gathers those that the tree may name again."""
     if not isinstance(tree, list):
         return tree
-    kind, parts = tree[0], [unpack(part, arrays) for part in tree[1:]]
+    kind, parts = tree[0], [unpack(part, arrays, records) for part in tree[1:]]
     match kind, *parts:
         case "array", position:
             return arrays[position]
@@ -112,6 +120,10 @@ def unpack(tree: Any, arrays: list[np.ndarray]) -> Any:
             return _our_class(name).model_validate(values)
         case "record", name, values:
             return _record(_our_class(name), values)
+        case "record", name, values, number:
+            return records.setdefault(number, _record(_our_class(name), values))
+        case "again", number:
+            return records[number]
         case "dict", *_:
             return dict(zip(parts[::2], parts[1::2], strict=True))
         case ("missing",):

@@ -46,7 +46,7 @@ def load(entry: str) -> object | None:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
             stored_as, count, tree = json.loads(archive["tree"].tobytes())
-            value = unpack(tree, [archive[f"arr_{position}"] for position in range(count)])
+            value = unpack(tree, [archive[f"arr_{position}"] for position in range(count)], {})
     except Exception:  # Absent, or damaged in whatever way: it is built again, and replaced.
         return None
     with suppress(OSError):

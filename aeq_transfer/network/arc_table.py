@@ -26,8 +26,15 @@ def arc_table(layer: str, tail: Ints, head: Ints, **columns: ArrayLike) -> pd.Da
 def in_order(*tables: pd.DataFrame) -> pd.DataFrame:
     """One table, sorted by position and cost, so that ids and the order of rows cannot decide a tie between paths."""
     table = pd.concat(tables, ignore_index=True)
-    order = np.lexsort([table[column] for column in reversed(("tail", "head", "layer", *_VALUES))])
-    return table.iloc[order].reset_index(drop=True)
+    ends, rank = (
+        table["tail"].to_numpy(dtype=np.int64) << 32 | table["head"].to_numpy(dtype=np.int64),
+        np.zeros(len(table)),
+    )
+    parallel = np.flatnonzero(pd.Index(ends).duplicated(keep=False))
+    rank[parallel] = np.argsort(
+        np.lexsort([table[name].to_numpy()[parallel] for name in reversed(("layer", *_VALUES))])
+    )
+    return table.iloc[np.lexsort((rank, ends))].reset_index(drop=True)
 
 
 def freeze(table: pd.DataFrame, function: str) -> Arcs:

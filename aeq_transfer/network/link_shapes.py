@@ -1,6 +1,7 @@
 """The course of each link in metres, and the nearest point on it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,6 @@ class LinkShapes:
     """Metres along the link to its start."""
     metres: Floats
     """[links] Length as drawn."""
-    lines: np.ndarray
 
     @classmethod
     def of(cls, xy: Floats, link: Ints, a_xy: Floats, b_xy: Floats) -> "LinkShapes":
@@ -42,8 +42,11 @@ class LinkShapes:
         link, start, end = link[known], start[known], end[known]
         lengths = _lengths(end - start)
         before = pd.Series(lengths).groupby(link).cumsum().to_numpy() - lengths
-        lines = shapely.linestrings(np.stack([start, end], axis=1))
-        return cls(link, start, end - start, before, np.bincount(link, lengths, len(count)).astype(float), lines)
+        return cls(link, start, end - start, before, np.bincount(link, lengths, len(count)).astype(float))
+
+    @cached_property
+    def _lines(self) -> np.ndarray:
+        return shapely.linestrings(np.stack([self.start, self.start + self.step], axis=1))
 
     def near(self, xy: Floats, among: Bools, slack: float) -> pd.DataFrame:
         """The nearest points to each of `xy` on the links that `among` allows, and others up to `slack` metres farther.
@@ -52,7 +55,7 @@ class LinkShapes:
         `metres` to it, and the link's heading there as `east` and `north`.
         """
         allowed, known = np.flatnonzero(among[self.link]), np.flatnonzero(np.isfinite(xy).all(axis=1))
-        tree, points = shapely.STRtree(self.lines[allowed]), shapely.points(xy[known])
+        tree, points = shapely.STRtree(self._lines[allowed] if len(known) else []), shapely.points(xy[known])
         (found, _), least = tree.query_nearest(points, all_matches=False, return_distance=True)
         # A box, since GEOS' own test of distance passes over stretches of no length.
         corner = (least + slack)[:, None]

@@ -41,19 +41,44 @@ class PathRouter:
         return self.hierarchy.star(backwards=False)
 
     def assign(self, costs: Floats, trips: Floats | None = None) -> tuple[Floats, Floats]:
-        chains, hierarchy, star, edge_costs = self.chains, self.hierarchy, self._forwards, self._edge_costs(costs)
-        zones, tail, ways = len(chains.targets), chains.tail.astype(np.uint32), self._approaches
-        prices, least = hierarchy.priced(edge_costs[: len(chains.head)]), np.empty(self._shape)
-        rank, way_costs = np.append(hierarchy.rank, 0).astype(int), np.append(edge_costs, np.inf)[ways][..., None]
+        chains, edge_costs = self.chains, self._edge_costs(costs)
+        zones, count = len(chains.targets), len(chains.head)
+        if trips is not None:
+            least, flows = self._from_zones(edge_costs, trips)
+            return least, flows @ chains.arcs
+        between = self._layout, chains.targets, chains.home, self.graph.stay, edge_costs[:count]
+        least = kept("costs", between, lambda: self._from_zones(edge_costs)[0][:, :zones].astype(np.float32))
+        return np.hstack([least, self.to_sites(costs)]), np.zeros(len(costs))
 
-        def assign_some(origins: Ints) -> Floats | float:
-            seeds, rows = self._from_origins(origins), slice(origins[0], origins[-1] + 1)
-            reach, ends = hierarchy.least(prices, seeds, len(origins)), self._ends(origins)
-            to_zones = reach[rank[ends], np.arange(len(origins))[:, None]]
-            least[rows, :zones] = np.where(ends >= 0, to_zones, np.inf)
-            by_way = reach[rank[chains.tail[ways]]] + way_costs if len(chains.site) else way_costs
-            least[rows, zones:] = by_way.min(axis=1).T
-            least[rows] = least[rows].astype(np.float32) * (least[rows] > 1e-8)  # without the grid's own units
+    def to_sites(self, costs: Floats) -> Floats:
+        """[origins, sites] The last columns of `assign`'s least costs."""
+        chains, edge_costs = self.chains, self._edge_costs(costs)
+        if not len(chains.site):
+            return np.full((len(chains.sources), self.graph.sites), np.inf)
+        hierarchy = self.hierarchy
+        prices, origins = hierarchy.priced(edge_costs[: len(chains.head)]), hierarchy.rank[chains.sources]
+
+        def to_some(sites: Ints) -> Floats:
+            return hierarchy.least(prices, self._from_sites(sites, edge_costs), len(sites), backwards=True)[origins]
+
+        least = np.hstack(list(in_order(to_some, _batches(self.graph.sites))))
+        return np.where(chains.sources[:, None] < 0, np.inf, _tidy(least))
+
+    def _from_zones(self, edge_costs: Floats, trips: Floats | None = None) -> tuple[Floats, Floats]:
+        """Least costs, and flows on edges."""
+        chains, hierarchy, star, ways = self.chains, self.hierarchy, self._forwards, self._approaches
+        zones, tail, rank = len(chains.targets), chains.tail.astype(np.uint32), hierarchy.rank.astype(int)
+        prices, least = hierarchy.priced(edge_costs[: len(chains.head)]), np.full(self._shape, np.inf)
+        way_costs = np.append(edge_costs, np.inf)[ways][..., None]
+
+        def from_some(origins: Ints) -> Floats | float:
+            seeds, rows, ends = self._from_origins(origins), slice(origins[0], origins[-1] + 1), self._ends(origins)
+            reach = hierarchy.least(prices, seeds, len(origins))
+            _read(reach, rank, ends, least[rows])
+            if len(chains.site):
+                by_way = reach[rank[chains.tail[ways]]] + way_costs
+                least[rows, zones:] = by_way.min(axis=1).T
+            least[rows] = _tidy(least[rows])
             if trips is None:
                 return 0.0
             flows, last_edges = np.zeros(len(tail)), np.empty((len(origins), chains.junctions), np.int32)
@@ -66,8 +91,7 @@ class PathRouter:
             _load(tail, last_edges, np.ascontiguousarray(ends), loads, flows)
             return flows
 
-        flows = sum(in_order(assign_some, _batches(len(chains.sources))), np.zeros(len(tail)))
-        return least, chains.arcs.T @ flows
+        return least, sum(in_order(from_some, _batches(len(chains.sources))), np.zeros(len(tail)))
 
     def routes(self, rounds: list[Floats], most: int, allowed: Ints | None = None) -> RouteSet:
         """Where `allowed` [origins, zones] is 0 a pair gets no route, and where it is 1 only the best of the last round."""
@@ -84,7 +108,7 @@ class PathRouter:
             )
             return plant(_reported(batches, roots), roots)
 
-        shared = chains.junctions, chains.tail[:count], chains.head, chains.sources, most
+        shared = self._layout, most
         to_zones = (chains.targets, chains.home, self.graph.stay, chains.street[:count], size[:count])
         to_zones += ([each[:count] for each in costs], allowed)
         zones = kept("routes", (shared, to_zones), lambda: grow(len(chains.sources), backwards=False))
@@ -124,6 +148,12 @@ class PathRouter:
             best_routes(edges, last_edges, lane, max(source, 0), ends[lane], first_round[lane], most)
             for lane, source in enumerate(sources.tolist())
         ]
+
+    @property
+    def _layout(self) -> tuple[object, ...]:
+        """What searches depend on, apart from their costs and their ends."""
+        chains = self.chains
+        return chains.junctions, chains.tail[: len(chains.head)], chains.head, chains.sources
 
     @property
     def _shape(self) -> tuple[int, int]:
@@ -168,6 +198,19 @@ def _reported(batches: Iterable[list[Tree]], roots: int) -> Iterator[Tree]:
 
 def _batches(roots: int) -> list[Ints]:
     return [np.arange(first, min(first + LANES, roots)) for first in range(0, roots, LANES)]
+
+
+def _tidy(least: Floats) -> Floats:
+    """Without the digits that come from the grid of `exact` costs."""
+    return (least.astype(np.float32) * (least > 1e-8)).astype(float)
+
+
+@kernel
+def _read(reach: Floats, rank: Ints, ends: Ints, least: Floats) -> None:
+    for target in range(ends.shape[1]):
+        for lane in range(len(ends)):
+            if ends[lane, target] >= 0:
+                least[lane, target] = reach[rank[ends[lane, target]], lane]
 
 
 @kernel

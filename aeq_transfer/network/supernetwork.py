@@ -1,12 +1,14 @@
 """Checked tables to the legs of a supernetwork."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from aeq_transfer.arrays import Bools, Floats
+from aeq_transfer.cache import kept_with_notes
 from aeq_transfer.errors import listed
 from aeq_transfer.network.connectors import warn_of_isolated, warn_of_stranded
 from aeq_transfer.network.drawing import arc_lines, transfer_lines
@@ -86,9 +88,10 @@ def build_supernetwork(inputs: Inputs, settings: Settings, notes: Notes) -> Supe
     """Raises InputError with all the faults of the network."""
     modes = modes_on_offer(inputs, settings, notes)
     needed = {layer for mode in modes for layer in layers_of(mode)}
-    streets = _street_layers(inputs, needed, settings, notes)
+    tables = inputs.links, inputs.nodes, inputs.zones[["zone_id", "geometry"]]
+    chosen = settings.network, settings.costs, settings.choice.occupancy, settings.transit.source, sorted(needed)
+    streets = kept_with_notes("streets", (tables, chosen), partial(_street_layers, inputs, needed, settings), notes)
     notes.raise_faults()
-    _warn_of_zones(streets, needed, inputs, notes)
 
     points = SitePoints.of(inputs.sites, next(iter(streets.values())).places)
     offered = inputs.sites["kind"].isin(modes).to_numpy()
@@ -155,6 +158,8 @@ def _street_layers(inputs: Inputs, needed: set[str], settings: Settings, notes: 
                 '`costs.max_walk` needs a timetable\'s stops, and `transit.source` is "links". '
                 "Remove it, and leave out the walk links that are too long or raise `costs.walk_weight`."
             )
+    if not notes.of_kind("fault"):
+        _warn_of_zones(streets, needed, inputs, notes)
     return streets
 
 
