@@ -18,9 +18,8 @@ from aeq_transfer.network.legs import Arcs, Graph, Leg
 from aeq_transfer.network.link_transit import LinkTransit
 from aeq_transfer.network.link_values import check_link_types
 from aeq_transfer.network.offer import layers_of, modes_on_offer
-from aeq_transfer.network.paths import PathRouter
 from aeq_transfer.network.places import Places, find_places
-from aeq_transfer.network.routes_all import AllRouter
+from aeq_transfer.network.routing import AllRouter, PathRouter
 from aeq_transfer.network.sites import SitePoints, access_graph, arrivals, departures, warn_of_far
 from aeq_transfer.network.street_layers import build_streets, link_arcs
 from aeq_transfer.network.streets import Streets

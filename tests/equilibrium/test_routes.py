@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import dijkstra
 
 from aeq_transfer.network.legs import Graph
-from aeq_transfer.network.paths import PathRouter
-from aeq_transfer.network.routes_all import AllRouter
+from aeq_transfer.network.routing import AllRouter, PathRouter
 from benchmarks import tntp
 
 

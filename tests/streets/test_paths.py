@@ -8,9 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from aeq_transfer import arrays
-from aeq_transfer.network import routes_tree
 from aeq_transfer.network.legs import Graph
-from aeq_transfer.network.paths import PathRouter
+from aeq_transfer.network.routing import PathRouter, trees
 
 JUNCTIONS, ZONES, SITES = 60, 40, 45
 
@@ -74,8 +73,8 @@ def test_least_costs_flows_and_routes_are_those_of_the_whole_graph(seed):
 
 def test_the_number_of_cores_changes_no_bit(monkeypatch):
     monkeypatch.setenv("AEQ_TRANSFER_CACHE", "off")
-    monkeypatch.setattr(routes_tree, "_TREES", 8)
-    monkeypatch.setattr(routes_tree, "_ROUTES_WORTH_THREADS", 0)
+    monkeypatch.setattr(trees, "_TREES", 8)
+    monkeypatch.setattr(trees, "_ROUTES_WORTH_THREADS", 0)
 
     def answers(cores):
         monkeypatch.setattr(arrays, "cores", lambda: cores)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints, kernel
-from aeq_transfer.network.routes_tree import Tree, merged_tree
+from aeq_transfer.network.routing.trees import Tree, merged_tree
 
 # A route far dearer than the best gets no trips, yet would lower the path-size factor of those that it overlaps.
 DETOUR_FACTOR = 1.5

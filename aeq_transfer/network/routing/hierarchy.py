@@ -78,7 +78,7 @@ class Hierarchy:
         tail, head = (self.head, self.tail) if backwards else (self.tail, self.head)
         edge = np.argsort(head, kind="stable")
         first = np.searchsorted(head[edge], np.arange(len(self.rank) + 1)).astype(np.uint32)
-        return Star(backwards, first, edge.astype(np.int32), self.rank[tail[edge]])
+        return Star(first, edge.astype(np.int32), self.rank[tail[edge]])
 
     def least(self, prices: "Prices", seeds: Seeds, lanes: int, backwards: bool = False) -> Floats:
         """[ranks, lanes] Least costs from the seeds, or `backwards` to them."""
@@ -108,7 +108,6 @@ class Prices(NamedTuple):
 class Star(NamedTuple):
     """Edges grouped by the node that they enter, in the direction of a search."""
 
-    backwards: bool
     first: Ints
     edge: Ints
     tail_rank: Ints

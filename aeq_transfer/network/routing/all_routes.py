@@ -6,8 +6,8 @@ from scipy import sparse
 from aeq_transfer.arrays import Floats, Ints, kernel
 from aeq_transfer.errors import InputError
 from aeq_transfer.network.legs import Graph, RouteSet
-from aeq_transfer.network.paths import PathRouter
-from aeq_transfer.network.routes_tree import RouteTrees, merged_tree, plant
+from aeq_transfer.network.routing.router import PathRouter
+from aeq_transfer.network.routing.trees import RouteTrees, merged_tree, plant
 
 MOST_PATHS = 5_000_000
 _FEW_PATHS = 1000

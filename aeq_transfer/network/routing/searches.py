@@ -1,0 +1,138 @@
+"""Searches of a leg's chains, forwards from its origins and backwards from its sites. Costs are `exact`, by edge."""
+
+from functools import cached_property
+
+import numpy as np
+
+from aeq_transfer.arrays import Floats, Ints, in_order, kernel
+from aeq_transfer.cache import kept
+from aeq_transfer.network.legs import Graph
+from aeq_transfer.network.routing.chains import contract
+from aeq_transfer.network.routing.hierarchy import LANES, Hierarchy, Seeds, exact
+
+
+class Searches:
+    def __init__(self, graph: Graph, size: Floats) -> None:
+        self.sites, self.stay = graph.sites, graph.stay
+        self.chains = chains = contract(graph, size)
+        self.count = len(chains.head)
+        """Of chains, which come before the approaches among the edges."""
+        self.layout = chains.junctions, chains.tail[: self.count], chains.head
+        self.hierarchy = kept("hierarchy", self.layout, lambda: Hierarchy.of(*self.layout))
+        self.forwards, self.backwards = self.hierarchy.star(backwards=False), self.hierarchy.star(backwards=True)
+
+    @cached_property
+    def approaches(self) -> Ints:
+        """[sites, most] The edges that lead to each site, filled up with -1."""
+        site = self.chains.site
+        position = np.arange(len(site)) - np.searchsorted(site, site)
+        ways = np.full((self.sites, position.max(initial=0) + 1), -1)
+        ways[site, position] = self.count + np.arange(len(site))
+        return ways
+
+    def edge_costs(self, arc_costs: Floats) -> Floats:
+        return exact(self.chains.arcs @ arc_costs, self.count)
+
+    def origin_seeds(self, origins: Ints) -> Seeds:
+        lane = np.flatnonzero(self.chains.sources[origins] >= 0)
+        return Seeds(lane, self.chains.sources[origins[lane]], np.zeros(len(lane)), np.full(len(lane), -1))
+
+    def site_seeds(self, sites: Ints, costs: Floats) -> Seeds:
+        ways = self.approaches[sites]
+        edge = ways[ways >= 0]
+        return Seeds(np.nonzero(ways >= 0)[0], self.chains.tail[edge], costs[edge], edge)
+
+    def ends(self, origins: Ints) -> Ints:
+        """[origins, zones] The junction at which routes reach each zone, or -1."""
+        chains = self.chains
+        sources, home = chains.sources[origins], chains.home[origins]
+        ends = np.where(sources[:, None] >= 0, chains.targets, -1)
+        ends[home >= 0, home[home >= 0]] = sources[home >= 0] if self.stay else -1
+        return ends
+
+    def to_sites(self, costs: Floats) -> Floats:
+        """[origins, sites] Least costs."""
+        sources, hierarchy = self.chains.sources, self.hierarchy
+        if not len(self.chains.site):
+            return np.full((len(sources), self.sites), np.inf)
+        prices, ranks = hierarchy.priced(costs[: self.count]), hierarchy.rank[sources]
+
+        def to_some(sites: Ints) -> Floats:
+            return hierarchy.least(prices, self.site_seeds(sites, costs), len(sites), backwards=True)[ranks]
+
+        return np.where(sources[:, None] < 0, np.inf, _tidy(np.hstack(list(in_order(to_some, batches(self.sites))))))
+
+    def from_origins(self, costs: Floats, trips: Floats | None = None) -> tuple[Floats, Floats]:
+        """Least costs [origins, targets], and the flows on edges if all `trips` take the best way."""
+        chains, hierarchy, ways = self.chains, self.hierarchy, self.approaches
+        zones, tail, rank = len(chains.targets), chains.tail.astype(np.uint32), hierarchy.rank
+        prices, least = (
+            hierarchy.priced(costs[: self.count]),
+            np.full((len(chains.sources), zones + self.sites), np.inf),
+        )
+        way_costs = np.append(costs, np.inf)[ways][..., None]
+
+        def from_some(origins: Ints) -> Floats | float:
+            seeds, rows, ends = self.origin_seeds(origins), slice(origins[0], origins[-1] + 1), self.ends(origins)
+            reach = hierarchy.least(prices, seeds, len(origins))
+            _read(reach, rank, ends, least[rows])
+            if len(chains.site):
+                by_way = reach[rank[chains.tail[ways]]] + way_costs
+                least[rows, zones:] = by_way.min(axis=1).T
+            least[rows] = _tidy(least[rows])
+            if trips is None:
+                return 0.0
+            flows, last_edges = np.zeros(len(tail)), np.empty((len(origins), chains.junctions), np.int32)
+            hierarchy.last_edges(self.forwards, prices.costs, seeds, reach, last_edges)
+            loads = np.where(least[rows] < np.inf, trips[rows], 0.0)
+            if len(chains.site):
+                way = np.take_along_axis(ways, by_way.argmin(axis=1), axis=1).T
+                flows += np.bincount(way.ravel() % len(tail), loads[:, zones:].ravel(), len(tail))
+                ends = np.hstack([ends, chains.tail[way]])
+            _load(tail, last_edges, np.ascontiguousarray(ends), loads, flows)
+            return flows
+
+        return least, sum(in_order(from_some, batches(len(chains.sources))), np.zeros(len(tail)))
+
+
+def batches(roots: int) -> list[Ints]:
+    return [np.arange(first, min(first + LANES, roots)) for first in range(0, roots, LANES)]
+
+
+def _tidy(least: Floats) -> Floats:
+    """Without the digits that come from the grid of `exact` costs."""
+    return (least.astype(np.float32) * (least > 1e-8)).astype(float)
+
+
+@kernel
+def _read(reach: Floats, rank: Ints, ends: Ints, least: Floats) -> None:
+    for target in range(ends.shape[1]):
+        for lane in range(len(ends)):
+            if ends[lane, target] >= 0:
+                least[lane, target] = reach[rank[ends[lane, target]], lane]
+
+
+@kernel
+def _load(tail: Ints, last_edges: Ints, ends: Ints, trips: Floats, flows: Floats) -> None:
+    """Each origin's tree is walked only where it has trips. A branch is listed up to where it meets an earlier one."""
+    nodes = last_edges.shape[1]
+    through, seen_by = np.zeros(nodes), np.zeros(nodes, np.uint32)
+    order, stops = np.empty(nodes, np.uint32), np.zeros(ends.shape[1] + 1, np.uint32)
+    for lane in range(len(ends)):
+        last_edge, count, branches = last_edges[lane], 0, 0
+        for target in range(ends.shape[1]):
+            if trips[lane, target] != 0:
+                node = np.uint32(ends[lane, target])
+                if last_edge[node] >= 0:
+                    through[node] += trips[lane, target]
+                while seen_by[node] <= lane and last_edge[node] >= 0:
+                    seen_by[node], order[count] = lane + 1, node
+                    node, count = tail[np.uint32(last_edge[node])], count + 1
+                branches += 1
+                stops[branches] = count
+        for branch in range(branches - 1, -1, -1):
+            for node in order[stops[branch] : stops[branch + 1]]:
+                edge, flow, through[node] = np.uint32(last_edge[node]), through[node], 0.0
+                flows[edge] += flow
+                if last_edge[tail[edge]] >= 0:
+                    through[tail[edge]] += flow
