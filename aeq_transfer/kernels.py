@@ -60,7 +60,9 @@ class Kernel:
     def _plainly(self, arguments: tuple[Any, ...]) -> Any:
         if getattr(_thread, "inside", False):
             return self.function(*arguments)
-        if not sum(map(_size, _flat(arguments))) <= _MOST_VALUES or not self._rounds_alike():
+        values = list(_flat(arguments))
+        single = any(getattr(value, "dtype", None) == np.float32 for value in values)
+        if sum(map(_size, values)) > _MOST_VALUES or not self._rounds_alike(single):
             return self.compiled()(*arguments)
         began, _thread.inside = time.thread_time(), True
         try:
@@ -70,10 +72,16 @@ class Kernel:
             _thread.inside = False
             Kernel.plain_seconds -= time.thread_time() - began
 
-    def _rounds_alike(self) -> bool:
-        names, known = self.function.__code__.co_names, self.function.__globals__
-        called = [known[name] for name in names if isinstance(known.get(name), Kernel) and known[name] is not self]
-        return not any(map(_OTHER_ROUNDING.fullmatch, names)) and all(one._rounds_alike() for one in called)
+    def _rounds_alike(self, single: bool) -> bool:
+        """With a `single`-precision argument, a number in the code is single to NumPy and double to Numba."""
+        code, known = self.function.__code__, self.function.__globals__
+        named = [known.get(name) for name in code.co_names]
+        if single and any(isinstance(value, int | float) for value in (*code.co_consts, *named)):
+            return False
+        called = [one for one in named if isinstance(one, Kernel) and one is not self]
+        return not any(map(_OTHER_ROUNDING.fullmatch, code.co_names)) and all(
+            one._rounds_alike(single) for one in called
+        )
 
 
 def kernel(function: Function) -> Function:
@@ -89,9 +97,7 @@ def _flat(values: tuple[Any, ...]) -> Iterator[Any]:
 def _size(value: Any) -> float:
     """A whole number may be a count of steps. Numba widens narrow numbers before it adds them, and NumPy does not."""
     if isinstance(value, np.ndarray):
-        return (
-            value.size if value.dtype.char == "?" or value.itemsize >= (8 if value.dtype.kind == "f" else 4) else np.inf
-        )
+        return value.size if value.dtype.char == "?" or value.itemsize >= 4 else np.inf
     return abs(int(value)) if isinstance(value, int | np.integer) else 1 if isinstance(value, float) else np.inf
 
 

@@ -1,27 +1,25 @@
-"""A study: its inputs and settings, and the questions that can be asked of it."""
+"""A study: its inputs and settings, and the questions that can be asked of it.
+
+Searches, sweeps and calibration are imported when they are asked for, so that other commands start sooner.
+"""
 
 import time
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from aeq_transfer.analysis.appraisal.table import add_appraisal
-from aeq_transfer.analysis.calibration.rounds import calibrate
 from aeq_transfer.analysis.check import refuse_if_most_trips_are_lost
-from aeq_transfer.analysis.planning import TradeOff, asking, find_design
 from aeq_transfer.analysis.saved import edited_settings, refuse_changed_inputs, refuse_changed_sites
-from aeq_transfer.analysis.searching import SearchRunner
 from aeq_transfer.analysis.stress import add_stress
-from aeq_transfer.analysis.sweeps.grid import check_sweep, sweep
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.design.evaluator import Evaluator, Outcome, prepare
 from aeq_transfer.design.fees import fees_of
 from aeq_transfer.design.paradox import check_design, find_paradoxes
-from aeq_transfer.design.search.options import Options
 from aeq_transfer.errors import listed, warn
 from aeq_transfer.folder import StudyFolder
 from aeq_transfer.inputs.read import read_frames, read_study, study_folder
@@ -35,6 +33,9 @@ from aeq_transfer.schema.run import Run
 from aeq_transfer.settings import Settings
 from aeq_transfer.starter import Setup, init_study
 from aeq_transfer.starter.samples import note_sample
+
+if TYPE_CHECKING:
+    from aeq_transfer.analysis.searching import SearchRunner
 
 
 class Study(StudyFolder):
@@ -128,6 +129,10 @@ class Study(StudyFolder):
         and on the Dask cluster at `scheduler`. `exhaustive` solves every affordable design. Ctrl-C gives the best so
         far, and a search that was given a `checkpoint` file can then `resume` from it.
         """
+        from aeq_transfer.analysis.planning import asking, find_design
+        from aeq_transfer.analysis.searching import SearchRunner
+        from aeq_transfer.design.search.options import Options
+
         settings = asking(self._settings, budget, objective)
         options = Options(
             seed, time_limit, exhaustive, workers, scheduler, checkpoint, resume, capacity or {}, fees or {}
@@ -155,6 +160,10 @@ class Study(StudyFolder):
         Unless several budgets are given, it makes `points` searches: by default at even steps up to the budget.
         The result is the last design, with the tables `frontier` and `site_choices`. Other options are as in `design`.
         """
+        from aeq_transfer.analysis.planning import TradeOff
+        from aeq_transfer.analysis.searching import SearchRunner
+        from aeq_transfer.design.search.options import Options
+
         sites = self._outline.inputs.sites
         asked = TradeOff.of(self._settings, sites, budgets, objectives, points)
         options = Options(seed, time_limit, False, workers, scheduler, checkpoint, resume)
@@ -196,6 +205,7 @@ class Study(StudyFolder):
         `attrs["break_even"]` lists where `measure`, by default the objective, equals that of no-build. `plot` names a
         picture to draw, with a CSV file beside it.
         """
+        from aeq_transfer.analysis.sweeps.grid import check_sweep, sweep
         from aeq_transfer.analysis.sweeps.plot import write_sweep
         from aeq_transfer.outputs.plots.pictures import check_picture
 
@@ -214,6 +224,8 @@ class Study(StudyFolder):
 
         Neither this study nor its file changes. What the observations cannot settle is issued as a Python warning.
         """
+        from aeq_transfer.analysis.calibration.rounds import calibrate
+
         calibrated = calibrate(self._outline, shares)
         warn(calibrated.warnings)
         return calibrated.overrides
@@ -245,7 +257,7 @@ class Study(StudyFolder):
         return run
 
     def _found(
-        self, runner: SearchRunner, outcome: Outcome, tables: dict[str, pd.DataFrame], began: float, **record: Any
+        self, runner: "SearchRunner", outcome: Outcome, tables: dict[str, pd.DataFrame], began: float, **record: Any
     ) -> Result:
         run = self._run(outcome, runner.settings, began, **record)
         runner.describe(run, tables)

@@ -7,7 +7,7 @@ Use is the lesser of demand and the free spaces. All arrays are [N], in spaces o
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri
+import scipy
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.loading import Loading
@@ -81,15 +81,15 @@ def _standard(demand: Floats, spaces: Floats, spread: Floats) -> Floats:
 
 def chance_of_filling(demand: Floats, spaces: Floats, spread: Floats) -> Floats:
     """It is also the derivative of `expected_use` in the spaces."""
-    return ndtr(-_standard(demand, spaces, spread))
+    return scipy.special.ndtr(-_standard(demand, spaces, spread))
 
 
 def expected_use(demand: Floats, spaces: Floats, spread: Floats) -> Floats:
     """The mean of the lesser of true demand and `spaces`, which are infinite at a drop-off."""
     above = _standard(demand, spaces, spread)
-    below = demand * np.exp(spread**2 / 2 + log_ndtr(above - spread))
-    return np.where(spaces > 0, below + np.where(np.isfinite(spaces), spaces, 0) * ndtr(-above), 0)
+    below = demand * np.exp(spread**2 / 2 + scipy.special.log_ndtr(above - spread))
+    return np.where(spaces > 0, below + np.where(np.isfinite(spaces), spaces, 0) * scipy.special.ndtr(-above), 0)
 
 
 def use_at(demand: Floats, spaces: Floats, spread: Floats, quantile: Floats | float) -> Floats:
-    return np.minimum(demand * np.exp(spread * ndtri(quantile)), spaces)
+    return np.minimum(demand * np.exp(spread * scipy.special.ndtri(quantile)), spaces)

@@ -6,7 +6,6 @@ Arrays are [origins], [origins, zones] or [alternatives, origins, zones], in min
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.logit import logit
@@ -33,7 +32,7 @@ class Growth:
 
     @property
     def _used(self) -> Floats:
-        return np.where(self.elastic, expit(self._keenness), np.isfinite(self.logsum))
+        return np.where(self.elastic, np.exp(-np.logaddexp(0, -self._keenness)), np.isfinite(self.logsum))
 
     @property
     def new_trips(self) -> Floats:

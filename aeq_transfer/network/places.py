@@ -6,9 +6,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
+import scipy
 import shapely
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from aeq_transfer.arrays import Bools, Floats, Ints
 from aeq_transfer.network.link_shapes import LinkShapes
@@ -75,7 +75,7 @@ class Places:
         known = np.isfinite(xy).all(axis=1)
         place, metres = np.full(len(xy), -1), np.full(len(xy), np.inf)
         if len(allowed) and known.any():
-            metres[known], found = KDTree(self.xy[allowed]).query(xy[known])
+            metres[known], found = scipy.spatial.KDTree(self.xy[allowed]).query(xy[known])
             place[known] = allowed[found]
         return place, metres
 

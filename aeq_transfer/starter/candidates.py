@@ -6,7 +6,7 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from aeq_transfer.arrays import Bools, Floats, Ints
 from aeq_transfer.network.link_values import find_directions
@@ -74,7 +74,7 @@ def propose_sites(inputs: Inputs, settings: Settings, jobs: Floats | None, count
         usable = served & _near(xy, ACCESS_LAYER[name], inputs, places, settings)
         usable = _if_any(_if_any(usable, from_centre >= full_size.from_centre), apart)
         chosen = _spread(xy, service, usable, share)
-        apart = KDTree(xy[chosen]).query(xy)[0] >= _CLOSEST_SITES / 2
+        apart = scipy.spatial.KDTree(xy[chosen]).query(xy)[0] >= _CLOSEST_SITES / 2
         quiet = len(chosen) > 0 and np.median(service[chosen]) < busy
         frames.append(_sites_at(stops.iloc[chosen], name, full_size.smaller() if quiet else full_size))
     return pd.concat(frames, ignore_index=True)
@@ -146,7 +146,7 @@ def _service(timetable: Timetable, xy: Floats) -> Floats:
             "buses": segments["departures"] * np.where(rail, _RAIL_TO_BUS, 1) * segments.get("pick_up", True),
         }
     )
-    tree = KDTree(xy)
+    tree = scipy.spatial.KDTree(xy)
     beside = pd.DataFrame(tree.sparse_distance_matrix(tree, _SAME_STOP, output_type="ndarray"))
     by_pattern = beside.merge(calls, on="j").groupby(["i", "pattern"])["buses"].max()
     return by_pattern.groupby("i").sum().reindex(range(len(xy)), fill_value=0).to_numpy(dtype=float)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from aeq_transfer.arrays import Floats
 
@@ -25,8 +25,8 @@ class Jobs:
 
     def scarcity(self, xy: Floats) -> Floats:
         """From 0 where parking is free and easy to 1 in a city centre, at each of `xy`."""
-        near = KDTree(np.nan_to_num(xy)).sparse_distance_matrix(
-            KDTree(np.nan_to_num(self.xy)), _NEIGHBOURHOOD, output_type="ndarray"
+        near = scipy.spatial.KDTree(np.nan_to_num(xy)).sparse_distance_matrix(
+            scipy.spatial.KDTree(np.nan_to_num(self.xy)), _NEIGHBOURHOOD, output_type="ndarray"
         )
         # A cone, whose volume is a third of the cylinder's, has no edge for a zone to fall just outside of.
         weight = 1 - near["v"] / _NEIGHBOURHOOD
@@ -36,7 +36,7 @@ class Jobs:
 
     def from_centre(self, xy: Floats) -> Floats:
         """Metres from each of `xy` to the nearest zone where parking is really scarce; infinity if there is none."""
-        return KDTree(np.nan_to_num(self.xy[self.scarcity(self.xy) >= _CENTRE])).query(xy)[0]
+        return scipy.spatial.KDTree(np.nan_to_num(self.xy[self.scarcity(self.xy) >= _CENTRE])).query(xy)[0]
 
     def parking(self, zone_ids: pd.Series) -> pd.DataFrame:
         """Assumed `parking_charge` and `parking_time` of each zone."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.errors import InputError
@@ -68,7 +68,7 @@ def _has_transit_throughout(inputs: Inputs, source: DemandSource) -> bool:
         return False
     projection = Projection.around(inputs.zones.geometry)
     stops, zones = (projection.metres(table.geometry) for table in (inputs.timetable.stops, inputs.zones))
-    served = KDTree(stops).query(np.nan_to_num(zones))[0] <= _WALK_TO_STOP
+    served = scipy.spatial.KDTree(stops).query(np.nan_to_num(zones))[0] <= _WALK_TO_STOP
     people = None if source.population is None else _amounts(inputs.zones, source.population)
     return bool(np.average(served, weights=people) >= _MOST)
 

@@ -32,7 +32,7 @@ class Stated:
 
 
 def sides(links: pd.DataFrame, field: str | None) -> list[str]:
-    return [name for name in (field, f"{field}_ab", f"{field}_ba") if field and name in links]
+    return [name for name in (field, f"{field}_ab", f"{field}_ba") if name in links] if field else []
 
 
 def directions(cells: pd.Series) -> pd.Series:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -9,6 +10,9 @@ from aeq_transfer.errors import listed
 from aeq_transfer.notes import Notes
 
 LETTERS = {"car": "c", "bike": "b", "walk": "w", "transit": "t"}
+
+Codes = Mapping[Any, Sequence[str]]
+"""The letters or words for each of `LETTERS`."""
 
 _OURS = "cbwt"
 _SPELLINGS = {
@@ -25,9 +29,7 @@ _WORDS = {word: letters for letters, words in _SPELLINGS.items() for word in wor
 _SEPARATORS = re.compile(r"[;,|/+&\[\]{}()'\"]|\band\b")
 
 
-def our_modes(
-    cells: pd.Series, codes: Mapping[str, Sequence[str]], table: Mapping[str, str], name: str, notes: Notes
-) -> pd.Series:
+def our_modes(cells: pd.Series, codes: Codes, table: Mapping[str, str], name: str, notes: Notes) -> pd.Series:
     """`codes` is the setting, and `table` has the name of each letter of a project. Other modes keep their letters."""
     distinct = list(cells.dropna().unique())
     words = _with_setting(_WORDS, codes, whole=True)
@@ -62,7 +64,7 @@ def _is_words(cell: str, words: Mapping[str, str]) -> bool:
     return any(_meaning(token, words) is not None for token in long) or (len(tokens) > 1 and len(long) > 0)
 
 
-def _with_setting(usual: Mapping[str, str], codes: Mapping[str, Sequence[str]], whole: bool) -> dict[str, str]:
+def _with_setting(usual: Mapping[str, str], codes: Codes, whole: bool) -> dict[str, str]:
     """The setting replaces a layer's letters, and adds to its words."""
     replaced = set() if whole else {LETTERS[layer] for layer in codes}
     kept = {code: "".join(one for one in letters if one not in replaced) for code, letters in usual.items()}
@@ -73,9 +75,7 @@ def _with_setting(usual: Mapping[str, str], codes: Mapping[str, Sequence[str]], 
     return kept | own
 
 
-def _from_table(
-    table: Mapping[str, str], cells: Sequence[str], codes: Mapping[str, Sequence[str]], notes: Notes
-) -> dict[str, str]:
+def _from_table(table: Mapping[str, str], cells: Sequence[str], codes: Codes, notes: Notes) -> dict[str, str]:
     letters = {letter: letter for letter in _OURS}
     for letter, name in table.items():
         if (meaning := _meaning(name, _WORDS)) is not None and len(meaning) < 2:

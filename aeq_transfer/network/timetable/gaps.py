@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from aeq_transfer.arrays import Bools, Floats, Ints
 from aeq_transfer.errors import listed
@@ -75,7 +75,7 @@ def _join_stops(xy: Floats, walk: Streets) -> pd.DataFrame:
 
 
 def _between_stops(service: Service) -> Gap:
-    near = KDTree(service.xy).query_pairs(TO_STOP, output_type="ndarray")
+    near = scipy.spatial.KDTree(service.xy).query_pairs(TO_STOP, output_type="ndarray")
     station = service.stops["station"]
     platforms = pd.DataFrame({"stop": station.index, "station": station})[station != ""]
     shared = platforms.merge(platforms, on="station")[["stop_x", "stop_y"]].to_numpy(dtype=int)

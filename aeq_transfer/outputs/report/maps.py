@@ -82,7 +82,7 @@ def _blank_map(layers: MapLayers) -> figure:
 
 def _miles() -> CustomDimensional:
     """The map is in metres, so they are known to the bar but never shown."""
-    basis = {"m": (1, "m"), "ft": (0.3048, "ft"), "mi": (1000 * KM_A_MILE, "mi")}
+    basis: dict[str, Any] = {"m": (1, "m"), "ft": (0.3048, "ft"), "mi": (1000 * KM_A_MILE, "mi")}
     return CustomDimensional(basis=basis, ticks=[1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000], exclude=["m"])
 
 
