@@ -7,8 +7,9 @@ import tempfile
 from pathlib import Path
 
 os.environ.setdefault("AEQ_SHOW_PROGRESS", "FALSE")
+os.environ["AEQ_TRANSFER_CACHE"] = "off"  # Every figure is from cold, except where `reuse` says otherwise.
 
-from benchmarks import commands, equilibrium, search
+from benchmarks import commands, equilibrium, reuse, search
 from benchmarks.cities import Cities
 
 GROUPS = {
@@ -17,6 +18,7 @@ GROUPS = {
     "city": commands.city,
     "search": search.figures,
     "growth": commands.growth,
+    "reuse": reuse.figures,
     "scale": commands.scale,
 }
 
@@ -25,11 +27,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="folder with tntp/ and the Porto Alegre archives")
     parser.add_argument("--only", nargs="+", choices=GROUPS, default=list(GROUPS))
+    parser.add_argument("--release", type=Path, help="a Python that has release 0.1.0, for the ratios to it")
     options = parser.parse_args()
     missed = False
     print("| Measure | Result | Target |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        cities = Cities(options.data, Path(scratch))
+        cities = Cities(options.data, Path(scratch), options.release)
         for group in options.only:
             for figure in GROUPS[group](cities):
                 print(figure, flush=True)

@@ -13,12 +13,18 @@ PERIODS = {"porto_alegre": 2, "porto_alegre_fine": 3}
 class Cities:
     data: Path
     scratch: Path
+    release: Path | None = None
+    """A Python that has release 0.1.0."""
     inits: dict[str, Finished] = field(default_factory=dict)
 
     def folder(self, name: str) -> Path:
         if name not in self.inits:
-            with tarfile.open(self.data / f"{name}.tar.xz") as archive:
-                archive.extraction_filter = getattr(tarfile, "data_filter", None)
-                archive.extractall(self.scratch)
+            self.unpack(name, self.scratch)
             self.inits[name] = command("init", self.scratch / name, "--period", PERIODS[name])
         return self.scratch / name
+
+    def unpack(self, name: str, into: Path) -> Path:
+        with tarfile.open(self.data / f"{name}.tar.xz") as archive:
+            archive.extraction_filter = getattr(tarfile, "data_filter", None)
+            archive.extractall(into)
+        return into / name

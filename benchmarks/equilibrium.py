@@ -27,10 +27,17 @@ def speed(cities: Cities) -> Iterator[Figure]:
     peer, solve, whole, every_level = map(median, zip(*turns[1:], strict=True))
     yield Figure("Chicago Sketch: AequilibraE's `bfw` to gap 1e-4, one core (the peer)", peer, "s")
     yield Figure("Cars only, to gap 1e-6: solve over peer", solve / peer, target=0.2)
-    yield Figure("Cars only: route generation and solve over peer", whole / peer, target=1)
+    yield Figure("Cars only: route generation and solve over peer", whole / peer, target=0.1)
     yield Figure(
         "Rail, 60 sites, every choice: no-build and design solves together over peer", every_level / peer, target=0.25
     )
+
+    def generation(cores: int) -> float:
+        with patch("aeq_transfer.arrays.cores", return_value=cores):
+            return chicago.study(choice={"route_scale": 0.5}).evaluate().summary["seconds"]["routes"]
+
+    faster = median(generation(1) / generation(2) for _ in range(REPEATS))
+    yield Figure("Cars only: speed of route generation on two cores, over one", faster, target=1.6, side="at least")
 
 
 def routes(cities: Cities) -> Iterator[Figure]:

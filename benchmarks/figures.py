@@ -40,12 +40,12 @@ class Finished:
     output: str
 
 
-def command(*arguments: object) -> Finished:
+def command(*arguments: object, python: object = sys.executable) -> Finished:
     """Run `aeq-transfer` in a new process, as a user would."""
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         began, peak = time.perf_counter(), 0
         process = psutil.Popen(
-            [sys.executable, "-m", "aeq_transfer", *map(str, arguments)], stdout=output, stderr=errors
+            [str(python), "-P", "-m", "aeq_transfer", *map(str, arguments)], stdout=output, stderr=errors
         )
         while process.poll() is None:
             with suppress(psutil.Error):
