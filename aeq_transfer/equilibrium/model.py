@@ -103,6 +103,8 @@ class TravelClass:
     segments: tuple[Segment, ...]
     legs: Legs = field(default_factory=dict)
     """Those that cost this class something else than the model's do."""
+    pivots: bool = False
+    """Whether `captive` are today's choices, from which `pivot.py` is still to find their constants."""
 
     def fees(self, sites: Sites) -> Floats:
         """[N] Money that each person pays at a site. A car's occupants share it."""

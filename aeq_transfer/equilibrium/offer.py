@@ -53,7 +53,7 @@ class Offer:
     """`costs` [resources] come on top of the constant ones. `room` [N] is positive at the sites that are open."""
 
     def __init__(self, model: Model, travellers: TravelClass, room: Floats, costs: Floats, legs: LegChoices) -> None:
-        self.model, self.travellers, self.legs = model, travellers, legs
+        self.model, self.travellers, self.room, self.legs = model, travellers, room, legs
         sites, rate = model.sites, travellers.minutes_per_money
         self.site_costs = sites.cost + rate * travellers.fees(sites) + costs[model.slices["sites"]]
         self.mode_costs = model.mode_cost + rate * travellers.money + costs[model.slices["modes"], None]

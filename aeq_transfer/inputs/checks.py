@@ -114,6 +114,7 @@ def check_value_of_time(
         charges.append(f"`fee` of site {listed(sites.site_id[sites.fee != 0], 3)}")
     if zones is not None and zones.parking_charge.any():
         charges.append(f"`parking_charge` of zone {listed(zones.zone_id[zones.parking_charge != 0], 3)}")
+    charges += [f"demand.classes.{name}" for name, own in settings.demand.classes.items() if own.value_of_time]
     if charges and costs.value_of_time is None:
         notes.fault(f"Money is charged ({'; '.join(charges)}) but has no worth in minutes. Set costs.value_of_time.")
 
@@ -135,6 +136,11 @@ def warn_of_scale_order(settings: Settings, notes: Notes) -> None:
             f"The scales should keep the order route_scale ({choice.route_scale:g}) >= mode_scale "
             f"({choice.mode_scale:g}) >= destination_scale ({choice.destination_scale:g}). Otherwise improving one "
             "option can draw trips to its rivals. Change them under [choice]."
+        )
+    elif choice.transit_scale and not choice.route_scale >= choice.transit_scale >= choice.mode_scale:
+        notes.warn(
+            f"choice.transit_scale ({choice.transit_scale:g}) should lie between mode_scale ({choice.mode_scale:g}) and "
+            f"route_scale ({choice.route_scale:g}). Otherwise improving one option can draw trips to its rivals."
         )
 
 
@@ -163,9 +169,9 @@ def check_required_sites_can_open(sites: pd.DataFrame, notes: Notes) -> None:
 
 
 def check_site_constants(sites: pd.DataFrame, settings: Settings, notes: Notes) -> None:
-    for site in sorted(settings.sites.constants.keys() - set(sites.site_id)):
+    for site in sorted({*settings.sites.constants, *settings.sites.spreads} - set(sites.site_id)):
         advice = suggestion(site, sites.site_id) or " Remove it, or calibrate again."
-        notes.fault(f"sites.constants names the unknown site `{site}`.{advice}")
+        notes.fault(f"sites.{'constants' if site in settings.sites.constants else 'spreads'} names the unknown site `{site}`.{advice}")
 
 
 def warn_of_sites_that_cannot_open(sites: pd.DataFrame, notes: Notes) -> None:

@@ -19,11 +19,13 @@ from aeq_transfer.errors import InfeasibleError
 from aeq_transfer.network.legs import RouteSet
 from aeq_transfer.network.supernetwork import Supernetwork, build_supernetwork
 from aeq_transfer.notes import Notes
+from aeq_transfer.equilibrium.pivot import pivot
+from aeq_transfer.problem.behaviour import Geography, scales_of, with_behaviour
 from aeq_transfer.problem.charges import arcs_for, minutes_per_money, mode_costs
 from aeq_transfer.problem.congestion import build_up, steady
 from aeq_transfer.problem.demand import build_demand
 from aeq_transfer.problem.fields import numbers
-from aeq_transfer.problem.legs import with_route_sets
+from aeq_transfer.problem.legs import for_all_classes, with_route_sets
 from aeq_transfer.problem.likeness import likeness_of_legs
 from aeq_transfer.problem.memory import refuse_if_too_large
 from aeq_transfer.problem.sites import access_minutes, build_sites
@@ -40,6 +42,7 @@ class Outline:
     notes: Notes
     network: Supernetwork
     model: Model
+    geography: Geography
 
     @property
     def today(self) -> Floats:
@@ -49,7 +52,7 @@ class Outline:
 
 @dataclass(frozen=True)
 class Problem(Outline):
-    """Its model has route sets. Blank thresholds are still to be fitted: `no_build` does that."""
+    """Its model has route sets. Any pivot and blank thresholds are still to be fitted: `no_build` does that."""
 
     routes: dict[str, RouteSet]
     start: Start
@@ -59,12 +62,13 @@ class Problem(Outline):
     def no_build(self) -> Equilibrium:
         """Today's equilibrium. Its `model` is the one to solve designs with. Planned growth is at zero."""
         elastic = self.settings.demand.growth == "elastic"
+        model, start = pivot(self.model, self.today, self.start)
         try:
-            return solve_no_build(self.model, self.today, self.start, elastic)
+            return solve_no_build(model, self.today, start, elastic)
         except InfeasibleError as error:
             if not self.today.any():
                 raise
-            closed = solve_no_build(self.model, np.zeros_like(self.today), self.start, elastic)
+            closed = solve_no_build(model, np.zeros_like(self.today), start, elastic)
             self.notes.warn(f"Today's sites have no equilibrium, so no-build has them all closed. {error}")
             return closed
 
@@ -76,7 +80,7 @@ class Problem(Outline):
         return RoutedLeg(arcs, self.routes[layer]).choose(0, part.model.scales.route)
 
 
-def solve_no_build(model: Model, today: Floats, start: Start, elastic: bool) -> Equilibrium:
+def solve_no_build(model: Model, today: Floats, start: Start | None, elastic: bool) -> Equilibrium:
     """Solve with half the headroom used where a threshold is blank, then set those thresholds to the logsums found."""
     equilibrium = solve(model, today, start)
     if elastic and model.demand.grows:
@@ -88,12 +92,6 @@ def solve_no_build(model: Model, today: Floats, start: Start, elastic: bool) -> 
         equilibrium = solve(model.with_segments(segments), today, equilibrium.start)
     equilibrium.model = replace(equilibrium.model, no_build=equilibrium.welfare)
     return equilibrium
-
-
-def scales_of(settings: Settings) -> Scales:
-    choice = settings.choice
-    transit = choice.transit_scale or choice.mode_scale
-    return Scales(choice.route_scale, transit, choice.mode_scale, choice.destination_scale, choice.growth_scale)
 
 
 @one_thread
@@ -114,22 +112,25 @@ def outline(inputs: Inputs, settings: Settings, notes: Notes) -> Outline:
         modes=network.modes,
         mode_cost=mode_cost,
         mode_time=mode_time,
-        sites=build_sites(inputs, settings, network.modes, access_minutes(zones, settings, network.legs)),
+        sites=build_sites(inputs, settings, network.modes),
         demand=build_demand(inputs, settings, network.modes, quickest, notes),
         scales=scales_of(settings),
         occupancy=choice.occupancy,
         tolerance=choice.tolerance,
         max_iterations=choice.max_iterations,
     )
-    if settings.sites.overlap:
-        sites, rate = model.sites, minutes_per_money(settings.costs.value_of_time)
-        likeness = likeness_of_legs(model, {layer: leg.cost for layer, leg in legs.items()})
-        model = model.with_sites(
-            overlap=Overlap(likeness, sites.cost, rate / sites.persons_per_space, choice.route_scale)
-        )
-    progress.report("Building the network", 1)
     notes.raise_faults()
-    return Outline(inputs, settings, notes, network, model)
+    study = Outline(inputs, settings, notes, network, model, Geography.of(inputs, settings, network.legs))
+    study = behaving(study, settings)
+    progress.report("Building the network", 1)
+    return study
+
+
+def behaving(study: Outline, settings: Settings) -> Outline:
+    """The same study with other scales, constants and penalties."""
+    geography = study.geography.with_likeness(study.model, settings)
+    model = with_behaviour(study.model, study.inputs, geography, settings)
+    return replace(study, settings=settings, model=model, geography=geography)
 
 
 @one_thread
@@ -142,11 +143,12 @@ def with_routes(study: Outline) -> Problem:
     routes: dict[str, RouteSet] = {}
     for layer, leg in study.network.legs.items():
         progress.report("Finding routes", 0.5 + len(routes) / (2 * len(study.network.legs)))
-        routes[layer] = leg.router.routes(rounds.get(layer) or [steady(leg.arcs.time + leg.arcs.penalty)], most)
+        costs = rounds.get(layer) or [steady(leg.arcs.time + leg.arcs.penalty)]
+        routes[layer] = leg.router.routes(for_all_classes(costs, model, layer, leg, study.settings), most)
     model = with_route_sets(model, study.network.legs, routes, study.settings)
     start = Start(np.zeros(model.resources), np.zeros(model.resources))
     for layer, flow in flows.items():
         start.flows[model.slices[layer]] = flow
     progress.report("Finding routes", 1)
     seconds = time.perf_counter() - began
-    return Problem(study.inputs, study.settings, study.notes, study.network, model, routes, start, seconds)
+    return Problem(study.inputs, study.settings, study.notes, study.network, model, study.geography, routes, start, seconds)

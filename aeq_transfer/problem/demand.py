@@ -11,6 +11,7 @@ from aeq_transfer.equilibrium.model import Alternative, Demand, Segment, TravelC
 from aeq_transfer.errors import InfeasibleError, listed
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.charges import minutes_per_money, mode_money
+from aeq_transfer.problem.classes import Trips, build_classes, trips_by_class
 from aeq_transfer.problem.fields import numbers, zone_field
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.modes import ACCESS_LAYER
@@ -21,38 +22,22 @@ from aeq_transfer.settings.demand import Gravity
 def build_demand(inputs: Inputs, settings: Settings, modes: tuple[str, ...], minutes: Floats, notes: Notes) -> Demand:
     """`minutes` [Z, Z] is the free-flow cost by the quickest mode, for the gravity model."""
     zones, options = inputs.zones, settings.demand
-    existing = dict(inputs.demand)
-    if options.gravity is not None:
-        existing["any"] = _gravity(zones, options.gravity, minutes, notes)
-    if unknown := [mode for mode, trips in existing.items() if mode not in (*modes, "any") and trips.any()]:
-        notes.fault(
-            f"The demand has trips by {listed(unknown)}, which is not among the modes on offer ({listed(modes)}). "
-            "Add it to choice.modes, or give those trips the mode `any`."
-        )
-    total = sum(existing.values(), np.zeros_like(minutes))
-    headroom = options.factor * _headroom(zones, total.sum(1), settings, notes)
-    room = (options.factor or 1) * _destination_room(zones, total.sum(0), bool(headroom.any()), notes)
+    gravity = None if options.gravity is None else _gravity(zones, options.gravity, minutes, notes)
+    classes = trips_by_class(inputs, settings, modes, gravity, notes)
+    people = [trips for each in classes if not each.keeps_to_road or len(classes) == 1 for trips in each.by_mode.values()]
+    arrivals, origins = (sum((trips.sum(axis) for trips in people), np.zeros(len(zones))) for axis in (0, 1))
+    headroom = options.factor * _headroom(zones, origins, settings, notes)
+    room = (options.factor or 1) * _destination_room(zones, arrivals, bool(headroom.any()), notes)
     attraction = _attraction(zones, options.attraction, notes) if headroom.any() else np.ones(len(zones))
-    if within := options.factor * np.trace(total):
+    if within := options.factor * sum(np.trace(trips) for each in classes for trips in each.by_mode.values()):
         notes.warn(f"{within:,.1f} trips start and end in one zone. They use no link, and are left out of the results.")
-    existing = {mode: options.factor * trips * (1 - np.eye(len(zones))) for mode, trips in existing.items()}
+    if options.pivot:
+        _note_pivot(inputs, classes, bool(headroom.any()), notes)
     with np.errstate(divide="ignore"):
         log_attraction = np.log(attraction * (room > 0) / (attraction.sum() or 1))
-    free, occupancy = existing.pop("any", None), settings.choice.occupancy
-    travellers = TravelClass(
-        name="all",
-        minutes_per_money=minutes_per_money(settings.costs.value_of_time),
-        occupancy=occupancy,
-        pce=1.0,
-        money=mode_money(inputs, settings, modes, occupancy),
-        alternatives=tuple(map(Alternative, modes)),
-        free=free,
-        captive={mode: trips for mode, trips in existing.items() if trips.any()},
-        segments=_segments(zones, settings, modes, headroom) if free is not None or headroom.any() else (),
-    )
     return Demand(
         zone_ids=zones["zone_id"].to_numpy(np.int64),
-        classes=(travellers,),
+        classes=build_classes(inputs, settings, modes, classes, headroom),
         headroom=headroom,
         log_attraction=log_attraction,
         crowding=numbers(zones, "crowding"),
@@ -113,21 +98,10 @@ def _attraction(zones: pd.DataFrame, field: str, notes: Notes) -> Floats:
     return zone_field(zones, "demand.attraction", field, notes)
 
 
-def _segments(zones: pd.DataFrame, settings: Settings, modes: tuple[str, ...], headroom: Floats) -> tuple[Segment, ...]:
-    """People with and without a car, and with and without a bike, the two being independent."""
-    options = settings.demand
-    threshold = numbers(zones, "threshold") if options.growth == "elastic" else np.full(len(zones), np.nan)
-    # A blank threshold is fitted later, to a no-build case in which the zone uses half its headroom.
-    used = np.where(np.isnan(threshold), {"elastic": 0.5, "fixed": 1.0}.get(options.growth, 0.0), 1.0)
-    owners = {
-        "car": numbers(zones, "car_availability", options.car_availability),
-        "bike": numbers(zones, "bike_availability", options.bike_availability),
-    }
-    shares: dict[tuple[str, ...], Floats] = {}
-    for owned in product((True, False), repeat=2):
-        has = dict(zip(owners, owned, strict=True))
-        share = np.prod([owners[vehicle] if has[vehicle] else 1 - owners[vehicle] for vehicle in owners], axis=0)
-        open_modes = tuple(mode for mode in modes if has.get(ACCESS_LAYER.get(mode, mode), True))
-        if share.any():
-            shares[open_modes] = shares.get(open_modes, 0) + share
-    return tuple(Segment(own, share, share, share * used * headroom, threshold) for own, share in shares.items())
+def _note_pivot(inputs: Inputs, classes: list[Trips], grows: bool, notes: Notes) -> None:
+    observed = list(dict.fromkeys(mode for each in classes for mode in each.by_mode if mode != "any"))
+    grown = ", before growth" * grows
+    notes.assume(f"The trips by {listed(observed)} are today's choices, which no-build gives back{grown} (demand.pivot).")
+    open_today = set(inputs.sites["kind"][inputs.sites["existing_capacity"] > 0])
+    if missing := [mode for mode in classes[0].modes if mode in open_today and mode not in observed]:
+        notes.assume(f"No matrix holds today's {listed(missing)} trips, so they are modelled, on top of the matrices.")

@@ -2,11 +2,22 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
+from aeq_transfer.arrays import Floats
+from aeq_transfer.problem.congestion import steady
 from aeq_transfer.equilibrium.model import Legs, Model
 from aeq_transfer.equilibrium.route_choice import FixedLeg, RoutedLeg
 from aeq_transfer.network.legs import Arcs, Leg, RouteSet
 from aeq_transfer.problem.charges import arcs_for
 from aeq_transfer.settings import Settings
+
+
+def for_all_classes(rounds: list[Floats], model: Model, layer: str, leg: Leg, settings: Settings) -> list[Floats]:
+    """Arc costs from which to find routes. The last is repeated as each class feels it, so that it finds its own."""
+    felt = (arcs_for(travellers, layer, leg, settings) for travellers in model.demand.classes)
+    others = {arcs.penalty.tobytes(): arcs.penalty - leg.arcs.penalty for arcs in felt if arcs is not leg.arcs}
+    return [*rounds[:-1], *(steady(np.maximum(rounds[-1] + extra, 0)) for extra in others.values()), rounds[-1]]
 
 
 def with_route_sets(model: Model, legs: Mapping[str, Leg], routes: Mapping[str, RouteSet], settings: Settings) -> Model:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from aeq_transfer.arrays import Floats
-from aeq_transfer.equilibrium.model import Sites
+from aeq_transfer.equilibrium.model import Model, Sites
 from aeq_transfer.network.legs import Leg
 from aeq_transfer.problem.fields import numbers
 from aeq_transfer.schema.inputs import Inputs
@@ -13,27 +13,26 @@ from aeq_transfer.schema.modes import ACCESS_LAYER
 from aeq_transfer.settings import Settings
 
 
-def build_sites(inputs: Inputs, settings: Settings, modes: tuple[str, ...], minutes: Mapping[str, Floats]) -> Sites:
-    """`minutes` are those of `access_minutes`."""
+def build_sites(inputs: Inputs, settings: Settings, modes: tuple[str, ...]) -> Sites:
+    """Constants, penalties, spread and overlap are left to `with_behaviour`."""
     table = inputs.sites
     ids, kinds = table["site_id"].tolist(), table["kind"].tolist()
     by_car = np.array([ACCESS_LAYER[kind] == "car" for kind in kinds], bool)
-    constants = [settings.sites.constants.get(site, own) for site, own in zip(ids, table["constant"], strict=True)]
     time = numbers(table, "time")
     return Sites(
         ids=ids,
         mode=np.array([modes.index(kind) if kind in modes else -1 for kind in kinds], np.int64),
         by_car=by_car,
         time=time,
-        cost=time + np.array(constants, float),
+        cost=time,
         fee=numbers(table, "fee"),
         persons_per_space=np.where(by_car, settings.choice.occupancy, 1.0),
         limited=np.array([kind != "kiss_ride" for kind in kinds], bool),
         occupied=numbers(table, "occupied"),
         search_time=numbers(table, "search_time"),
         search_power=settings.sites.search_power,
-        access_penalty=_access_penalty(len(inputs.zones), by_car, settings, minutes),
-        spread=np.full(len(ids), settings.sites.spread),
+        access_penalty=np.zeros((len(inputs.zones), len(ids))),
+        spread=np.zeros(len(ids)),
     )
 
 
@@ -42,7 +41,7 @@ def access_minutes(zones: int, settings: Settings, legs: Mapping[str, Leg]) -> d
 
     A penalty that grew with congestion would break the equilibrium's convexity.
     """
-    needed = {"car": settings.costs.drive_penalty or settings.sites.spread, "bike": settings.costs.max_ride}
+    needed = {"car": settings.costs.drive_penalty, "bike": settings.costs.max_ride}
     return {
         layer: legs[layer].router.assign(legs[layer].arcs.time)[0][:, zones:].copy()
         for layer in needed
@@ -50,8 +49,9 @@ def access_minutes(zones: int, settings: Settings, legs: Mapping[str, Leg]) -> d
     }
 
 
-def _access_penalty(zones: int, by_car: np.ndarray, settings: Settings, minutes: Mapping[str, Floats]) -> Floats:
-    penalty, costs = np.zeros((zones, len(by_car))), settings.costs
+def access_penalty(model: Model, settings: Settings, minutes: Mapping[str, Floats]) -> Floats:
+    """[Z, N] From `access_minutes`."""
+    penalty, by_car, costs = np.zeros_like(model.sites.access_penalty), model.sites.by_car, settings.costs
     if costs.drive_penalty and "car" in minutes:
         penalty[:, by_car] = costs.drive_penalty * minutes["car"][:, by_car]
     if costs.max_ride and "bike" in minutes:

@@ -1,6 +1,6 @@
 """The checked tables of a study. Geometry is in EPSG:4326, and column names are lower case."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import geopandas as gpd
@@ -104,3 +104,5 @@ class Inputs:
     timetable: Timetable | None
     folder: Path | None
     """The study's folder, or None for one made from frames."""
+    classes: dict[str, dict[str, NDArray[np.float64]]] = field(default_factory=dict)
+    """The same as `demand`, for each class that names matrices or cores of its own."""

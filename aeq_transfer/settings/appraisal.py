@@ -11,6 +11,8 @@ from aeq_transfer.settings.base import NonNegative, Positive, Share, Table
 class Calibration(Table):
     shares: dict[Mode, Share] = Field(default={})
     """Observed share of all trips by mode, from 0 to 1. Modes left out share the rest and keep their constants."""
+    priors: dict[str, float] = Field(default={})
+    """What each estimated setting was before `calibrate` first changed it, so that no count is used twice."""
 
 
 class Appraisal(Table):

@@ -7,6 +7,9 @@ from pydantic import Field
 from aeq_transfer.schema.modes import Mode
 from aeq_transfer.settings.base import NonNegative, Positive, Table
 
+SiteKind = Literal["park_ride", "bike_ride", "kiss_ride"]
+Spread = Annotated[float, Field(ge=0, le=2.5)]
+
 
 class Choice(Table):
     modes: Annotated[list[Mode], Field(min_length=1)] | None = None
@@ -27,6 +30,8 @@ class Choice(Table):
     """Persons in a car."""
     constants: dict[Mode, float] = {}
     """Minutes added to each mode."""
+    short_trip_penalty: dict[SiteKind, NonNegative] = {}
+    """Minutes added to a kind of site on a trip under 30 km, for each unit of ln(30 / straight km)."""
     tolerance: Annotated[float, Field(ge=1e-12, le=0.01)] = 1e-6
     """Gap at which the equilibrium has converged."""
     max_iterations: Annotated[int, Field(ge=1)] = 500
@@ -67,7 +72,15 @@ class Sites(Table):
     """Power of a site's occupancy in its search time."""
     overlap: bool = False
     """Whether sites that serve the same trips at nearly the same cost count as one choice, and not as several."""
-    spread: Annotated[float, Field(ge=0, le=3)] = 0
+    spread: Spread = 0
     """Standard deviation of ln(true demand / modelled demand) at a new site. Above 0, forecasts have ranges."""
+    size_weight: NonNegative = 0
+    """Minutes in favour of an existing Park-and-Ride lot for each unit of ln(`existing_capacity` / `typical_size`)."""
+    typical_size: Positive = 400
+    """Spaces of an existing lot that is as attractive as a new one."""
+    existing_spread: Spread | None = None
+    """The spread at an existing lot whose size is evidence. By default `spread`."""
     constants: dict[str, float] = {}
     """Minutes by `site_id`, replacing the site's `constant`; `calibrate` writes them."""
+    spreads: dict[str, Spread] = {}
+    """The spread that is left at each site whose constant `calibrate` estimated. Its size then counts no further."""

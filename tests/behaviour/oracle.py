@@ -11,6 +11,7 @@ from types import SimpleNamespace
 
 import numpy as np
 from aequilibrae.paths.vdf import VDF_KERNELS
+from pyproj import Geod
 from scipy.optimize import root
 from scipy.special import expit, logsumexp
 
@@ -51,6 +52,9 @@ class Oracle:
             )
             if link["direction"] != barred
         ]
+        self.places = {node["node_id"]: (node["lon"], node["lat"]) for node in nodes.to_dict("records")}
+        self.pair_constants = {}
+        """Minutes by origin, destination and mode, for those who choose."""
         self.paths = list(self._all_paths())
         self._tabulate()
 
@@ -103,6 +107,7 @@ class Oracle:
         self.groups = defaultdict(list)
         for number, path in enumerate(self.paths):
             self.groups[path.origin, path.destination, path.mode].append(number)
+        self.added = {key: self._short_trip_penalty(*key) for key in self.groups}
         self.is_car = np.array([arc.letter == "c" for arc in self.arcs])
         self.congestible = np.array([arc.letter in "ct" and cell(arc.link, "alpha") > 0 for arc in self.arcs])
         self.km = self.column("distance") / 1000
@@ -157,6 +162,19 @@ class Oracle:
         total = logsumexp(-scale * costs) if len(costs) > 1 else -scale * costs[0]
         return -total / scale, dict(zip(options, np.exp(-scale * costs - total), strict=True))
 
+    def _short_trip_penalty(self, origin, destination, mode):
+        km = Geod(a=6371e3, f=0).inv(*self.places[origin], *self.places[destination])[2] / 1000
+        return self.setting("choice.short_trip_penalty", {}).get(mode, 0) * max(math.log(30 / km), 0)
+
+    def choose_mode(self, options):
+        nested = {mode: cost for mode, cost in options.items() if mode in (*ACCESS, "transit")}
+        if not nested or not self.setting("choice.transit_scale"):
+            return self._choose(options, "mode")
+        cost, within = self._choose(nested, "transit")
+        logsum, shares = self._choose({m: c for m, c in options.items() if m not in nested} | {"nest": cost}, "mode")
+        nest = shares.pop("nest")
+        return logsum, shares | {mode: nest * share for mode, share in within.items()}
+
     def _load(self, arc_flows, site_use, arrivals, site_prices, zone_prices, thresholds):
         arc_times = self._arc_times(arc_flows)
         fullness = np.maximum(site_use + self.occupied, 0) / self.spaces
@@ -167,6 +185,7 @@ class Oracle:
             key: self._choose({path: cost[path] for path in paths}, "route") for key, paths in self.groups.items()
         }
         found = SimpleNamespace(time=time, arc_times=arc_times, site_prices=site_prices, zone_prices=zone_prices)
+        found.routes = routes
         found.trips, found.arrivals = defaultdict(float), dict.fromkeys(self.zones, 0.0)
         found.costs, found.growth, found.unserved = {}, {}, 0.0
         for number, row in enumerate(self.demand):
@@ -192,8 +211,10 @@ class Oracle:
     def _load_group(self, found, group, share, modes, routes, felt, thresholds):
         origin, choices, trips = group[0], {}, defaultdict(float)
         for zone in self.zones:
-            if options := {mode: routes[origin, zone, mode][0] for mode in modes if (origin, zone, mode) in routes}:
-                choices[zone] = self._choose(options, "mode")
+            keys = [key for mode in modes if (key := (origin, zone, mode)) in routes]
+            costs = {key[2]: routes[key][0] + self.added[key] + self.pair_constants.get(key, 0) for key in keys}
+            if options := {mode: cost for mode, cost in costs.items() if cost < math.inf}:
+                choices[zone] = self.choose_mode(options)
         for number, row in enumerate(self.demand):
             if row["origin"] == origin and row["mode"] == "any" and row["destination"] in choices:
                 trips[row["destination"]] += share * row["trips"]
