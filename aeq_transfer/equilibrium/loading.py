@@ -88,10 +88,10 @@ class Loading:
         weights = self.road_weights if layer == "car" else np.ones(len(self.classes))
         return sum(weight * part.leg_trips[layer] for weight, part in zip(weights, self.classes, strict=True))
 
-    def matrices(self) -> dict[str, Floats]:
-        """[Z, Z] Persons by mode."""
+    def matrices(self, name: str | None = None) -> dict[str, Floats]:
+        """[Z, Z] Persons by mode, of all classes or of those with a `name`."""
         trips = {mode: np.zeros((self.model.zones, self.model.zones)) for mode in self.model.modes}
-        for part in self.classes:
+        for part in (part for part in self.classes if name in (None, part.travellers.name)):
             for block in part.each_block(lambda block: block):
                 for mode, own in zip(part.offer.modes, block.trips, strict=True):
                     trips[mode][block.origins] += own

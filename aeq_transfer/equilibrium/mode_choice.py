@@ -20,7 +20,7 @@ class ModeChoice:
     def __init__(self, costs: Floats, offered: Ints, nested: Bools, scales: Scales) -> None:
         inside = offered[nested[offered]] if scales.transit != scales.mode else offered[:0]
         inside = inside if len(inside) > 1 else inside[:0]
-        outside = offered[~np.isin(offered, inside)]
+        outside = offered[~nested[offered]] if len(inside) else offered
         self.offered, self.outside, self.scales = np.concatenate([outside, inside]), len(outside), scales
         if not len(inside):
             self.cost, self.shares = logit(costs[outside], scales.mode, 0)

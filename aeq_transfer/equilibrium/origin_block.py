@@ -155,9 +155,8 @@ class OriginBlock:
 
     def _leg_values(self, transfer: Transfer, values: PathValues) -> tuple[Floats, Floats | None]:
         places, legs = self.shape[1] + transfer.sites, values.legs
-        access = np.broadcast_to(values.resources[transfer.sites], (self.shape[0], len(places)))
-        if transfer.layer in legs:
-            access = access + legs[transfer.layer][self.origins, places]
+        on_leg = legs[transfer.layer][self.origins, places] if transfer.layer in legs else np.zeros((self.shape[0], 1))
+        access = on_leg + values.resources[transfer.sites]
         return access, legs["transit"][places] if "transit" in legs else None
 
     def change(self, costs: PathValues, growth: Floats, legs: Mapping[str, Floats], new_trip_cost: Floats) -> Flows:

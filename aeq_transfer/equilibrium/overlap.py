@@ -46,6 +46,13 @@ class OverlapCost:
             weights = weights / total
         self.minutes[self.open] = -np.log(weights) / self.scale
 
+    def pooled(self, amounts: Floats) -> Floats:
+        """[N] Each open site's amount, with those of the others as far as they are like it."""
+        pooled = amounts.copy()
+        if self.passes:
+            pooled[self.open] = self.likeness @ amounts[self.open]
+        return pooled
+
     def change(self, room_change: Floats) -> Floats:
         """[N] The change in `minutes` for a small change in room."""
         minutes, relative = np.zeros(len(self.room)), room_change[self.open] / self.room[self.open]

@@ -8,7 +8,7 @@ Arrays are [alternatives, R] over the R pairs of a block of origins.
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit, logsumexp
+import scipy
 
 from aeq_transfer.arrays import Bools, Floats, one_thread
 from aeq_transfer.equilibrium.class_loading import ClassLoading
@@ -123,7 +123,9 @@ def _constants(costs: Floats, trips: Floats, has_matrix: Bools, nested: Bools, s
     with np.errstate(divide="ignore", invalid="ignore"):
         wanted = logsum - np.log(shares) / scales.mode
         nest_share = shares[nested].sum(0)
-        others = logsumexp(scales.transit * (logsum - np.where(has_matrix[:, None], np.inf, costs)), axis=0)
+        others = scipy.special.logsumexp(
+            scales.transit * (logsum - np.where(has_matrix[:, None], np.inf, costs)), axis=0
+        )
         level = _level_of_nest(np.log(np.where(nest_share > 0, nest_share, 1)), others, scales)
         wanted[nested] = logsum - (level + np.log(shares[nested] / nest_share)) / scales.transit
         constants[:, pairs] = np.where(seen, wanted - costs, np.inf)
@@ -138,7 +140,7 @@ def _level_of_nest(log_share: Floats, others: Floats, scales: Scales) -> Floats:
     level = log_share / (1 + power)
     for _ in range(100):
         miss = level + power * np.logaddexp(level, others) - log_share
-        level -= miss / (1 + power * expit(level - others))
+        level -= miss / (1 + power * scipy.special.expit(level - others))
         if np.abs(miss).max(initial=0) < 1e-12:
             break
     return level

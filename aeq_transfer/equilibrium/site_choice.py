@@ -50,8 +50,9 @@ class SiteChoice:
             np.putmask(self.cost, faint, np.inf)
             faint &= np.isfinite(access).astype(np.float32) @ np.isfinite(onward.cost).astype(np.float32) > 0
         self.origins, self.destinations = self.pairs = np.divmod(np.flatnonzero(faint), faint.shape[1])
-        paths = access[self.origins] + onward.cost.T[self.destinations]
-        self.cost[self.pairs], self.shares = logit(paths, self.scale, 1)
+        self.shares = np.zeros((0, access.shape[1]))
+        if len(self.origins):
+            self.cost[self.pairs], self.shares = logit(self._on_pairs(access, onward.cost), self.scale, 1)
 
     def load(self, trips: Floats) -> Floats:
         """Persons on the access legs."""
@@ -78,13 +79,19 @@ class SiteChoice:
     ) -> tuple[Floats, Floats | None]:
         """Change in persons on the access legs, and if asked on the onward legs, as trips and legs' costs change."""
         pull_change = self.scale * self.trips
-        pull = None if onward is None and not with_onward else pull_change * self.inverse
+        pull = pull_change * self.inverse if with_onward or onward is not None else np.zeros(0)
         pull_change *= mean
         pull_change += trip_change
         pull_change *= self.inverse
         to_site = self.access * (pull_change @ self.onward.T) - self.scale * self.by_product * access
-        saving = mean[self.pairs][:, None] - self._on_pairs(access, onward)
-        pairs = self.shares * (trip_change[self.pairs][:, None] + self.scale * self.trips[self.pairs][:, None] * saving)
+        pairs = self.shares
+        if len(self.origins):
+            saving = (
+                self.scale
+                * self.trips[self.pairs][:, None]
+                * (mean[self.pairs][:, None] - self._on_pairs(access, onward))
+            )
+            pairs = self.shares * (trip_change[self.pairs][:, None] + saving)
         if onward is not None:
             to_site -= self.access * (pull @ (self.onward * onward).T)
         if not with_onward:

@@ -5,17 +5,21 @@ Use is the lesser of demand and the free spaces. All arrays are [N], in spaces o
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.loading import Loading
+from aeq_transfer.equilibrium.model import Sites
 from aeq_transfer.equilibrium.origin_block import OriginBlock
 from aeq_transfer.equilibrium.trip_choice import flat
 
 LOW, HIGH = 0.1, 0.9
 """The ends of every range that is reported."""
+FEW_CARS = 10.0
+"""Counts miss by a few vehicles whatever the demand. So they are compared, and ranges drawn, on ln(vehicles + this)."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class DemandCurve:
     """Each site's use as its own cost changes and all others stay, as if all its travellers were like their mean.
 
     They give the site a `share` of their trips through sites of its kind, and leave that kind at the rate `leaving`.
+    Sites that overlap change together, as far as they are alike.
     """
 
     use: Floats
@@ -36,7 +41,8 @@ class DemandCurve:
         squares, leaving = sum(
             (sum(part.each_block(_squared_shares)) for part in loading.classes), np.zeros((2, len(model.sites.ids)))
         )
-        share = np.minimum(squares / np.maximum(loading.persons[sites], 1e-300), 1)
+        persons = np.maximum(loading.persons[sites], 1e-150)
+        share = np.minimum(squares / persons * loading.overlap.pooled(persons) / persons, 1)
         rate = np.where(squares > 1e-300, leaving / np.maximum(squares, 1e-300), model.scales.transit)
         return cls(loading.flows[sites] / model.sites.persons_per_space, share, rate, model.scales.route)
 
@@ -91,5 +97,21 @@ def expected_use(demand: Floats, spaces: Floats, spread: Floats) -> Floats:
     return np.where(spaces > 0, below + np.where(np.isfinite(spaces), spaces, 0) * scipy.special.ndtr(-above), 0)
 
 
-def use_at(demand: Floats, spaces: Floats, spread: Floats, quantile: Floats | float) -> Floats:
-    return np.minimum(demand * np.exp(spread * scipy.special.ndtri(quantile)), spaces)
+def free_spaces(sites: Sites, capacity: Floats) -> Floats:
+    """Those that are free in the period. An open drop-off has no end of them."""
+    return sites.room(capacity) / sites.persons_per_space
+
+
+class Forecast(NamedTuple):
+    """Spaces taken: their mean, and a range that is widened if need be to hold it."""
+
+    expected_use: Floats
+    use_low: Floats
+    use_high: Floats
+
+    @classmethod
+    def of(cls, demand: Floats, spaces: Floats, spread: Floats) -> "Forecast":
+        expected, few = expected_use(demand, spaces, spread), -FEW_CARS * np.expm1(-demand)
+        ends = scipy.special.ndtri([[LOW], [HIGH]])
+        low, high = np.clip((demand + few) * np.exp(spread * ends) - few, 0, spaces)
+        return cls(expected, np.minimum(low, expected), np.maximum(high, expected))

@@ -13,6 +13,7 @@ from aeq_transfer.equilibrium.newton import Effort
 from aeq_transfer.equilibrium.offer import PathValues
 from aeq_transfer.equilibrium.origin_block import OriginBlock
 from aeq_transfer.equilibrium.route_choice import FixedLeg
+from aeq_transfer.equilibrium.site_demand import DemandCurve, Forecast, free_spaces
 from aeq_transfer.schema.modes import TRANSIT_MODES
 
 
@@ -32,6 +33,21 @@ class Equilibrium:
         self.new_arrivals = self.flows[slices["destinations"]]
         self.new_origins = sum((part.new_trips for part in self.loading.segments), np.zeros(self.model.zones))
         self.trips = dict(zip(self.model.modes, self.flows[slices["modes"]].tolist(), strict=True))
+
+    @cached_property
+    def demand_curve(self) -> DemandCurve:
+        return DemandCurve.of(self.loading)
+
+    @cached_property
+    def forecast(self) -> Forecast:
+        """It is just `use` at a site that has no spread."""
+        sites = self.model.sites
+        if not sites.spread.any():
+            return Forecast(self.use, self.use, self.use)
+        ranged = Forecast.of(
+            self.demand_curve.demand(self.site_prices), free_spaces(sites, self.capacity), sites.spread
+        )
+        return Forecast(*np.where(sites.spread > 0, ranged, self.use))
 
     def value(self, objective: str) -> float:
         if objective == "user_benefit":

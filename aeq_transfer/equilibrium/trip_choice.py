@@ -4,6 +4,7 @@ Arrays are [origins], [origins, zones] or [alternatives, origins, zones], in min
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,19 +23,19 @@ class Growth:
     scale: float
     origins: slice
 
-    @property
+    @cached_property
     def elastic(self) -> np.ndarray:
         return np.isfinite(self.segment.threshold[self.origins])
 
-    @property
+    @cached_property
     def _keenness(self) -> Floats:
         return self.scale * (np.where(self.elastic, self.segment.threshold[self.origins], 0) - self.logsum)
 
-    @property
+    @cached_property
     def _used(self) -> Floats:
         return np.where(self.elastic, np.exp(-np.logaddexp(0, -self._keenness)), np.isfinite(self.logsum))
 
-    @property
+    @cached_property
     def new_trips(self) -> Floats:
         return self.segment.growth[self.origins] * self._used
 

@@ -139,8 +139,8 @@ def warn_of_scale_order(settings: Settings, notes: Notes) -> None:
         )
     elif choice.transit_scale and not choice.route_scale >= choice.transit_scale >= choice.mode_scale:
         notes.warn(
-            f"choice.transit_scale ({choice.transit_scale:g}) should lie between mode_scale ({choice.mode_scale:g}) and "
-            f"route_scale ({choice.route_scale:g}). Otherwise improving one option can draw trips to its rivals."
+            f"choice.transit_scale ({choice.transit_scale:g}) should lie between mode_scale ({choice.mode_scale:g}) "
+            f"and route_scale ({choice.route_scale:g}). Otherwise improving one option can draw trips to its rivals."
         )
 
 
@@ -171,7 +171,8 @@ def check_required_sites_can_open(sites: pd.DataFrame, notes: Notes) -> None:
 def check_site_constants(sites: pd.DataFrame, settings: Settings, notes: Notes) -> None:
     for site in sorted({*settings.sites.constants, *settings.sites.spreads} - set(sites.site_id)):
         advice = suggestion(site, sites.site_id) or " Remove it, or calibrate again."
-        notes.fault(f"sites.{'constants' if site in settings.sites.constants else 'spreads'} names the unknown site `{site}`.{advice}")
+        setting = "constants" if site in settings.sites.constants else "spreads"
+        notes.fault(f"sites.{setting} names the unknown site `{site}`.{advice}")
 
 
 def warn_of_sites_that_cannot_open(sites: pd.DataFrame, notes: Notes) -> None:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,6 +19,8 @@ from aeq_transfer.inputs.links.network import NetworkSources, in_our_layout, lin
 from aeq_transfer.inputs.locations import locate_layer
 from aeq_transfer.inputs.sources import Source, from_file, from_frame, from_project
 from aeq_transfer.inputs.transit import read_timetable
+from aeq_transfer.inputs.trips.classes import read_classes
+from aeq_transfer.inputs.trips.cores import Cores
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.column import Column
 from aeq_transfer.schema.inputs import LINKS, NODES, SITES, ZONES, Inputs
@@ -103,7 +106,8 @@ class _Reader:
         zones = self.attempt(lambda: tables.zone_table(*self.zones(), nodes, crs, notes))
         sites = self.attempt(lambda: tables.site_table(self.sites_on(network), nodes, crs, notes))
         ids = None if zones is None or nodes is None else checks.zones_for_demand(zones, nodes, notes)
-        demand = self.attempt(lambda: self.demand(ids))
+        trips = self.attempt(lambda: read_classes(settings.demand, partial(self.demand, ids), notes))
+        demand, classes = trips or (None, {})
         for fault in together(self.id_errors):
             notes.fault(fault)
         timetable = read_timetable(self.base, settings, notes)
@@ -111,7 +115,7 @@ class _Reader:
         if with_budget and sites is not None:
             checks.check_budget(sites, settings, notes)
         notes.raise_faults()
-        return Inputs(links, nodes, zones, sites, demand or {}, timetable, self.folder)
+        return Inputs(links, nodes, zones, sites, demand or {}, timetable, self.folder, classes)
 
     def attempt(self, read: Callable[[], Part]) -> Part | None:
         """None if the part cannot be read: its faults are noted, and the other parts still get their turn."""
@@ -201,10 +205,11 @@ class _Reader:
         self.notes.warn(f"The study has no candidate sites. Set sites.file{propose}.")
         return None
 
-    def demand(self, zones: pd.Index | None) -> Trips:
-        demand, layout = self.settings.demand, Layout.of(self.settings, "demand")
-        if "demand" in self.frames:
-            return frame_demand(self.frames["demand"], demand.cores, zones, self.notes, layout)
-        if demand.existing is None:
+    def demand(self, zones: pd.Index | None, names: str | Sequence[str] | None, cores: Cores) -> Trips:
+        """From the named matrices, or else from the study's own."""
+        layout = Layout.of(self.settings, "demand")
+        if names is None and "demand" in self.frames:
+            return frame_demand(self.frames["demand"], cores, zones, self.notes, layout)
+        if (names := self.settings.demand.existing if names is None else names) is None:
             return {}
-        return read_demand(self.base, demand.existing, demand.cores, zones, self.notes, layout)
+        return read_demand(self.base, names, cores, zones, self.notes, layout)

@@ -10,8 +10,8 @@ from aeq_transfer import progress
 from aeq_transfer.arrays import Floats, one_thread
 from aeq_transfer.equilibrium.class_loading import ClassLoading
 from aeq_transfer.equilibrium.conditions import Start
-from aeq_transfer.equilibrium.model import Model, Scales
-from aeq_transfer.equilibrium.overlap import Overlap
+from aeq_transfer.equilibrium.model import Model
+from aeq_transfer.equilibrium.pivot import pivot
 from aeq_transfer.equilibrium.route_choice import FixedLeg, RouteChoice, RoutedLeg
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.solver import solve
@@ -19,16 +19,14 @@ from aeq_transfer.errors import InfeasibleError
 from aeq_transfer.network.legs import RouteSet
 from aeq_transfer.network.supernetwork import Supernetwork, build_supernetwork
 from aeq_transfer.notes import Notes
-from aeq_transfer.equilibrium.pivot import pivot
 from aeq_transfer.problem.behaviour import Geography, scales_of, with_behaviour
-from aeq_transfer.problem.charges import arcs_for, minutes_per_money, mode_costs
+from aeq_transfer.problem.charges import arcs_for, mode_costs
 from aeq_transfer.problem.congestion import build_up, steady
 from aeq_transfer.problem.demand import build_demand
 from aeq_transfer.problem.fields import numbers
 from aeq_transfer.problem.legs import for_all_classes, with_route_sets
-from aeq_transfer.problem.likeness import likeness_of_legs
 from aeq_transfer.problem.memory import refuse_if_too_large
-from aeq_transfer.problem.sites import access_minutes, build_sites
+from aeq_transfer.problem.sites import build_sites
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.settings import Settings
 
@@ -151,4 +149,6 @@ def with_routes(study: Outline) -> Problem:
         start.flows[model.slices[layer]] = flow
     progress.report("Finding routes", 1)
     seconds = time.perf_counter() - began
-    return Problem(study.inputs, study.settings, study.notes, study.network, model, study.geography, routes, start, seconds)
+    return Problem(
+        study.inputs, study.settings, study.notes, study.network, model, study.geography, routes, start, seconds
+    )

@@ -46,7 +46,9 @@ def trips_by_class(
         own = tuple(mode for mode in modes if stated.modes is None or mode in stated.modes)
         occupancy = stated.occupancy or settings.choice.occupancy
         party = occupancy if (stated.unit or settings.demand.unit) == "vehicles" else 1
-        factors = {mode: stated.share * (party if ACCESS_LAYER.get(mode, mode) in ("car", "any") else 1) for mode in given}
+        factors = {
+            mode: stated.share * (party if ACCESS_LAYER.get(mode, mode) in ("car", "any") else 1) for mode in given
+        }
         by_mode = {mode: given[mode] if factor == 1 else factor * given[mode] for mode, factor in factors.items()}
         if unknown := [mode for mode, trips in by_mode.items() if mode not in (*own, "any") and trips.any()]:
             whose = f"demand.classes.{name}.modes and choice.modes" if stated.modes else "choice.modes"
@@ -63,7 +65,9 @@ def trips_by_class(
     return classes
 
 
-def build_classes(inputs: Inputs, settings: Settings, modes: tuple[str, ...], classes: list[Trips], headroom: Floats) -> tuple[TravelClass, ...]:
+def build_classes(
+    inputs: Inputs, settings: Settings, modes: tuple[str, ...], classes: list[Trips], headroom: Floats
+) -> tuple[TravelClass, ...]:
     """Each zone's headroom is shared among the classes as its existing trips are."""
     parts = [(trips, part) for trips in classes for part in _parts(inputs, settings, modes, trips)]
     grows = np.array([[not trips.keeps_to_road or len(classes) == 1] for trips, _ in parts])
@@ -107,7 +111,9 @@ def _between_zones(trips: Floats, factor: float) -> Floats:
     return trips
 
 
-def _segments(zones: pd.DataFrame, settings: Settings, trips: Trips, part: Floats, headroom: Floats) -> tuple[Segment, ...]:
+def _segments(
+    zones: pd.DataFrame, settings: Settings, trips: Trips, part: Floats, headroom: Floats
+) -> tuple[Segment, ...]:
     """People with and without a car, and with and without a bike, the two being independent."""
     options = settings.demand
     threshold = numbers(zones, "threshold") if options.growth == "elastic" else np.full(len(zones), np.nan)

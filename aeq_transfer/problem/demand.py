@@ -1,20 +1,16 @@
 """Zones and existing trips to the equilibrium's `Demand`."""
 
-from itertools import product
-
 import numpy as np
 import pandas as pd
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.logit import logit
-from aeq_transfer.equilibrium.model import Alternative, Demand, Segment, TravelClass
+from aeq_transfer.equilibrium.model import Demand
 from aeq_transfer.errors import InfeasibleError, listed
 from aeq_transfer.notes import Notes
-from aeq_transfer.problem.charges import minutes_per_money, mode_money
 from aeq_transfer.problem.classes import Trips, build_classes, trips_by_class
 from aeq_transfer.problem.fields import numbers, zone_field
 from aeq_transfer.schema.inputs import Inputs
-from aeq_transfer.schema.modes import ACCESS_LAYER
 from aeq_transfer.settings import Settings
 from aeq_transfer.settings.demand import Gravity
 
@@ -24,7 +20,9 @@ def build_demand(inputs: Inputs, settings: Settings, modes: tuple[str, ...], min
     zones, options = inputs.zones, settings.demand
     gravity = None if options.gravity is None else _gravity(zones, options.gravity, minutes, notes)
     classes = trips_by_class(inputs, settings, modes, gravity, notes)
-    people = [trips for each in classes if not each.keeps_to_road or len(classes) == 1 for trips in each.by_mode.values()]
+    people = [
+        trips for each in classes if not each.keeps_to_road or len(classes) == 1 for trips in each.by_mode.values()
+    ]
     arrivals, origins = (sum((trips.sum(axis) for trips in people), np.zeros(len(zones))) for axis in (0, 1))
     headroom = options.factor * _headroom(zones, origins, settings, notes)
     room = (options.factor or 1) * _destination_room(zones, arrivals, bool(headroom.any()), notes)
@@ -101,7 +99,9 @@ def _attraction(zones: pd.DataFrame, field: str, notes: Notes) -> Floats:
 def _note_pivot(inputs: Inputs, classes: list[Trips], grows: bool, notes: Notes) -> None:
     observed = list(dict.fromkeys(mode for each in classes for mode in each.by_mode if mode != "any"))
     grown = ", before growth" * grows
-    notes.assume(f"The trips by {listed(observed)} are today's choices, which no-build gives back{grown} (demand.pivot).")
+    notes.assume(
+        f"The trips by {listed(observed)} are today's choices, which no-build gives back{grown} (demand.pivot)."
+    )
     open_today = set(inputs.sites["kind"][inputs.sites["existing_capacity"] > 0])
     if missing := [mode for mode in classes[0].modes if mode in open_today and mode not in observed]:
         notes.assume(f"No matrix holds today's {listed(missing)} trips, so they are modelled, on top of the matrices.")

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from aeq_transfer.arrays import Floats
-from aeq_transfer.problem.congestion import steady
 from aeq_transfer.equilibrium.model import Legs, Model
 from aeq_transfer.equilibrium.route_choice import FixedLeg, RoutedLeg
 from aeq_transfer.network.legs import Arcs, Leg, RouteSet
 from aeq_transfer.problem.charges import arcs_for
+from aeq_transfer.problem.congestion import steady
 from aeq_transfer.settings import Settings
 
 

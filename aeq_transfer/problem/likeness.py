@@ -15,7 +15,7 @@ from aeq_transfer.schema.modes import ACCESS_LAYER
 
 SAMPLE = 24
 """Origins, and destinations, that stand for each site's travellers."""
-FAINT = 1e-6
+FAINT = 1e-9
 
 
 def likeness_of_legs(model: Model, costs: Mapping[str, Floats]) -> Floats:

@@ -1,5 +1,6 @@
 """Gathers a whole run."""
 
+from copy import deepcopy
 from datetime import UTC, datetime
 from typing import Any
 
@@ -8,9 +9,16 @@ from aeq_transfer.arrays import one_thread
 from aeq_transfer.design.evaluator import Outcome, limits_table, warn_of_growth
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Problem
+from aeq_transfer.results.benefit import benefit_parts
 from aeq_transfer.results.links import arc_flows, lines_layer, links_layer, warn_of_full_lines
+from aeq_transfer.results.ranges import gain_ranges
 from aeq_transfer.results.sites import catchments_layer, sites_layer
-from aeq_transfer.results.summary import summarise, warn_of_lost_trips, warn_of_misleading_figures
+from aeq_transfer.results.summary import (
+    note_source_of_ranges,
+    summarise,
+    warn_of_lost_trips,
+    warn_of_misleading_figures,
+)
 from aeq_transfer.results.zones import matrices, zones_layer
 from aeq_transfer.schema.run import Run
 from aeq_transfer.settings import Settings
@@ -22,8 +30,12 @@ def make_run(problem: Problem, outcome: Outcome, no_build: Outcome, settings: Se
     """`record` says how it was made: `command`, and `seed` for a search."""
     progress.report("Gathering results", 0)
     after, before = outcome.equilibrium, no_build.equilibrium
-    summary, baseline = summarise(problem, after), summarise(problem, before)
+    summary = summarise(problem, after)
+    baseline = deepcopy(summary) if before is after else summarise(problem, before)
+    summary["user_benefit_parts"] = benefit_parts(problem, after, before, summary["user_benefit"])
+    summary |= {"ranges": ranges} if (ranges := gain_ranges(outcome, before)) else {}
     notes = Notes(list(problem.notes.items))
+    note_source_of_ranges(problem, notes)
     warn_of_lost_trips(after, notes)
     warn_of_growth(problem, outcome, notes)
     warn_of_misleading_figures(problem, summary, baseline, notes)

@@ -54,6 +54,8 @@ def sites_layer(problem: Problem, equilibrium: Equilibrium, marginal_value: Floa
         "capacity": capacity,
         "existing_capacity": today,
         "use": equilibrium.use,
+        **equilibrium.forecast._asdict(),
+        "observed_use": numbers(table, "observed_use"),
         "occupancy": _ratio(equilibrium.use + np.minimum(sites.occupied, capacity), capacity * sites.limited),
         "travellers": equilibrium.travellers,
         "shadow_price": equilibrium.site_prices,

@@ -13,13 +13,17 @@ from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import listed
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Problem
+from aeq_transfer.problem.fields import numbers
+from aeq_transfer.results.benefit import by_class
 from aeq_transfer.schema.modes import OBJECTIVES
 
 
 def summarise(problem: Problem, equilibrium: Equilibrium) -> dict[str, Any]:
     loading, capacity = equilibrium.loading, equilibrium.capacity
     minutes = sum(part.totals(equilibrium.minutes(part)) for part in loading.classes)
+    counts = numbers(problem.inputs.sites, "observed_use")
     return {
+        **({"classes": by_class(equilibrium)} if problem.settings.demand.classes else {}),
         **{objective: equilibrium.value(objective) for objective in OBJECTIVES},
         "trips": dict(equilibrium.trips),
         "mean_time": {
@@ -35,6 +39,8 @@ def summarise(problem: Problem, equilibrium: Equilibrium) -> dict[str, Any]:
                 "use": float(equilibrium.use[site]),
                 "shadow_price": float(equilibrium.site_prices[site]),
             }
+            | {name: float(spaces[site]) for name, spaces in equilibrium.forecast._asdict().items()}
+            | ({} if np.isnan(counts[site]) else {"observed_use": float(counts[site])})
             | ({"fee": float(fee)} if (fee := equilibrium.model.sites.fee[site]) else {})
             for site in np.flatnonzero(capacity > 0)
         },
@@ -81,6 +87,17 @@ def warn_of_lost_trips(equilibrium: Equilibrium, notes: Notes) -> None:
             )
             zones = equilibrium.model.demand.zone_ids[trips > 1e-9]
             notes.warn(f"{trips.sum():,.1f} trips from zone {listed(zones)} {cause}. They are left out of the totals.")
+
+
+def note_source_of_ranges(problem: Problem, notes: Notes) -> None:
+    sites = problem.settings.sites
+    if sites.spreads:
+        notes.assume(f"The ranges rest on the counts at {len(sites.spreads):,} of this region's sites.")
+    elif sites.spread:
+        notes.assume(
+            "The ranges rest on no count in this region. Their width is sites.spread, for which `init` writes how far "
+            "forecasts missed the counts at lots in Seattle. With counts of your own, run `calibrate`."
+        )
 
 
 def warn_of_misleading_figures(problem: Problem, after: dict[str, Any], before: dict[str, Any], notes: Notes) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.solution import Equilibrium
+from aeq_transfer.inputs.spelling import plain_name
 from aeq_transfer.problem.build import Problem
 from aeq_transfer.results.sites import site_zones
 from aeq_transfer.schema.modes import MODES
@@ -30,6 +31,8 @@ def zones_layer(problem: Problem, equilibrium: Equilibrium) -> gpd.GeoDataFrame:
 def matrices(problem: Problem, equilibrium: Equilibrium) -> dict[str, Floats]:
     model, loading = equilibrium.model, equilibrium.loading
     trips = loading.matrices()
+    for name in problem.settings.demand.classes:
+        trips |= {f"{plain_name(name)}_{mode}": cells for mode, cells in loading.matrices(name).items() if cells.any()}
     if "park_ride" not in model.modes:
         return trips
     car, transit = np.zeros((2, model.zones, model.zones))

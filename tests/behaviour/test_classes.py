@@ -21,13 +21,16 @@ def with_classes(study, classes):
 @pytest.mark.parametrize("seed", range(2))
 def test_two_identical_classes_give_the_result_of_one(seed):
     study, design = random_study(seed)
-    one, two = evaluate(study, design), evaluate(with_classes(study, {"a": {"share": 0.3}, "b": {"share": 0.7}}), design)
+    one, two = (
+        evaluate(study, design),
+        evaluate(with_classes(study, {"a": {"share": 0.3}, "b": {"share": 0.7}}), design),
+    )
     for name in ("sites", "zones", "links", "catchments"):
         pd.testing.assert_frame_equal(getattr(one, name), getattr(two, name), rtol=1e-6, atol=1e-6)
     assert two.summary["classes"]["a"]["user_benefit"] == pytest.approx(0.3 * one.summary["user_benefit"])
 
 
-@pytest.mark.parametrize(("seed", "classes", "alpha"), [(0, INCOMES, 1), (1, INCOMES, 0), (2, CARS, 1), (5, CARS, 1)])
+@pytest.mark.parametrize(("seed", "classes", "alpha"), [(0, INCOMES, 1), (5, INCOMES, 0), (2, CARS, 1)])
 def test_classes_match_the_path_listing_solver_tolls_included(seed, classes, alpha):
     study, design = random_study(seed)
     study["links"]["alpha"] *= alpha

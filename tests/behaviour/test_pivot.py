@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import aeq_transfer as at
+from tests.behaviour.oracle import Oracle
 from tests.behaviour.oracle_additions import pivoted
 from tests.behaviour.studies import corridor, evaluate, random_study
 
@@ -18,8 +19,13 @@ def base_year(seed, modes, **changes):
     rows = [(o, d, rng.uniform(0, sizes[m]), m) for o in ZONES for d in ZONES for m in modes if o != d]
     demand = pd.DataFrame(rows, columns=study["demand"].columns).sample(frac=0.75, random_state=seed)
     settings = study["settings"] | {"demand.pivot": True, "demand.growth": "none"} | changes
-    zones = study["zones"].drop(columns=["max_origins", "max_destinations"])
+    zones = study["zones"].assign(max_origins=np.nan, max_destinations=np.nan)
     return study | {"demand": demand, "settings": settings, "zones": zones}, design
+
+
+def with_a_path(study):
+    known = Oracle(**study).groups
+    return study["demand"][[(row.origin, row.destination, row.mode) in known for row in study["demand"].itertuples()]]
 
 
 def cells(study, mode):
@@ -35,6 +41,7 @@ ADDITIONS = {"choice.transit_scale": 0.2, "sites.overlap": True, "choice.short_t
 def test_no_build_gives_back_every_cell(seed, modes):
     """One lot exists. With no matrix for it, its users come on top."""
     study, design = base_year(seed, modes, **ADDITIONS if seed % 2 else {})
+    study["demand"] = with_a_path(study)
     opened = at.Study.from_frames(**study)
     today = opened.evaluate()
     for mode in {"car", "transit", "bike", "walk", *modes}:
@@ -45,7 +52,7 @@ def test_no_build_gives_back_every_cell(seed, modes):
     assert built["trips"]["car"] < today.summary["trips"]["car"] and built["trips"]["walk"] == 0
 
 
-@pytest.mark.parametrize(("seed", "modes"), enumerate([["car"], ["car", "transit", "bike"], ["car", "transit"]]))
+@pytest.mark.parametrize(("seed", "modes"), [(0, ["car"]), (1, ["car", "transit", "bike"]), (2, ["car", "transit"])])
 def test_a_design_matches_the_path_listing_solver(seed, modes):
     study, design = base_year(seed, modes, **{"demand.car_availability": 1, "choice.transit_scale": 0.2})
     study["sites"][["existing_capacity", "occupied"]] = 0

@@ -10,6 +10,7 @@ import pandas as pd
 from aeq_transfer.design.money import LIFE, annuity, minute_values, revenue
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.problem.build import Problem
+from aeq_transfer.results.ranges import PERIOD_BENEFIT
 from aeq_transfer.schema.modes import SITE_KINDS, TRANSIT_MODES
 from aeq_transfer.schema.run import Run
 
@@ -39,6 +40,20 @@ def set_appraisal(run: Run) -> None:
     if _stated(run).has("value_of_time", *LIFE):
         run.summary["net_benefit"] = float(table["value"][table["item"] == "Net present value"].sum())
         run.summary["baseline"]["net_benefit"] = 0.0
+        _set_ranges(run, dict(zip(table["item"], table["value"], strict=True)))
+
+
+def _set_ranges(run: Run, values: Mapping[str, float]) -> None:
+    """Present benefits are those of one period times a factor, and costs are taken as known."""
+    ranges, stated = run.summary.get("ranges", {}), _stated(run)
+    if (period := ranges.get(PERIOD_BENEFIT)) is None or "Present costs" not in values:
+        return
+    periods, costs = annuity(stated.values) * stated["periods_per_year"], values["Present costs"]
+    # With another value of time or of carbon than it was solved with, the range is scaled as the benefits are.
+    factor = values["Present benefits"] / period["modelled"] if abs(period["modelled"]) > 1e-3 else periods
+    ranges["net_benefit"] = {end: factor * value - costs for end, value in period.items()}
+    if costs > 0:
+        ranges["benefit_cost_ratio"] = {end: factor * value / costs for end, value in period.items()}
 
 
 def _stated(run: Run) -> "_Stated":

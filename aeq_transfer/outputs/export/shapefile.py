@@ -15,6 +15,8 @@ _TEXT_BYTES = 254
 SHORT_NAMES = {
     "existing_capacity": "exist_cap",
     "existing_fee": "exist_fee",
+    "expected_use": "expect_use",
+    "observed_use": "observ_use",
     "shadow_price": "shadow_pr",
     "marginal_value": "marg_value",
     "marginal_per_money": "marg_money",
