@@ -13,7 +13,7 @@ import numpy as np
 from aequilibrae.paths.vdf import VDF_KERNELS
 from pyproj import Geod
 from scipy.optimize import root
-from scipy.special import expit, logsumexp
+from scipy.special import expit
 
 Arc = namedtuple("Arc", "letter tail head link side")
 Path = namedtuple("Path", "origin destination mode arcs site extra_time extra_cost")
@@ -158,9 +158,10 @@ class Oracle:
 
     def _choose(self, options, level):
         """The logsum of `{option: cost}` and each option's share."""
-        scale, costs = self.setting(f"choice.{level}_scale"), np.array(list(options.values()))
-        total = logsumexp(-scale * costs) if len(costs) > 1 else -scale * costs[0]
-        return -total / scale, dict(zip(options, np.exp(-scale * costs - total), strict=True))
+        scale, least = self.setting(f"choice.{level}_scale"), min(options.values())
+        weights = {option: math.exp(scale * (least - cost)) for option, cost in options.items()}
+        total = sum(weights.values())
+        return least - math.log(total) / scale, {option: weight / total for option, weight in weights.items()}
 
     def _short_trip_penalty(self, origin, destination, mode):
         km = Geod(a=6371e3, f=0).inv(*self.places[origin], *self.places[destination])[2] / 1000

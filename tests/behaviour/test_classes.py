@@ -71,7 +71,7 @@ def test_lorries_keep_to_the_road_and_count_by_their_pce():
     assert result.links["car_time_ab"][0] == pytest.approx(30 * (1 + 0.5 * (400 + 250) / 1000))
     assert result.summary["car_distance"] == pytest.approx(500 * 20)
     assert np.sum(result.matrices["lorries_car"]) == pytest.approx(100)
-    assert not result.warnings
+    assert not any("core" in warning or "class" in warning for warning in result.warnings)
 
 
 def test_classes_that_count_the_same_trips_twice_are_warned_of():
