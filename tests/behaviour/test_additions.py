@@ -28,7 +28,7 @@ def with_twins(seed, changes):
     return study | {"settings": study["settings"] | changes}, design
 
 
-@pytest.mark.parametrize(("seed", "changes"), [(0, NEST), (1, SHORT), (7, OVERLAP), (3, NEST | SHORT | OVERLAP)])
+@pytest.mark.parametrize(("seed", "changes"), [(0, NEST), (1, SHORT), (3, OVERLAP), (3, NEST | SHORT | OVERLAP)])
 def test_each_addition_matches_the_path_listing_solver(seed, changes):
     study, design = with_twins(seed, changes)
     solver = WithOverlap if "sites.overlap" in changes else Oracle
