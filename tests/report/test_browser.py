@@ -92,7 +92,12 @@ def tooltip(page):
     return {label.strip(": "): value.strip() for label, value in zip(labels, values, strict=True)}
 
 
-@pytest.mark.parametrize("run", [make_run(), today(sites=False)], ids=["design", "no sites"])
+def in_miles(run):
+    run.record["settings"]["units"] = {"results": "mi"}
+    return run
+
+
+@pytest.mark.parametrize("run", [make_run(), today(sites=False), in_miles(make_run())], ids=["design", "bare", "miles"])
 def test_the_page_loads_with_no_console_message_and_requests_nothing_but_itself(show, run):
     page = show(run)
     events = [json.loads(entry["message"])["message"] for entry in page.get_log("performance")]

@@ -123,14 +123,17 @@ def _sites(ax: Axes, sites: pd.DataFrame) -> list[Line2D]:
 
 
 def _scale_bar(ax: Axes, width: float, shown: Shown) -> None:
-    unit = 1000 / shown.per_km
+    unit = 5280 if shown.miles else 1000
     power = 10 ** math.floor(math.log10(width / 4 / unit))
     length = max(step * power for step in (1, 2, 5) if step * power <= width / 4 / unit)
-    metres = length * unit
-    label = f"{number(length)} {'mi' if shown.miles else 'km'}" if shown.miles or length >= 1 else f"{number(metres)} m"
+    label = (
+        f"{number(length)} {'mi' if shown.miles else 'km'}"
+        if shown.miles or length >= 1
+        else f"{number(length * unit)} m"
+    )
     bar = AnchoredSizeBar(
         ax.transData,
-        metres,
+        length * unit,
         label,
         "lower left",
         pad=0.8,

@@ -7,18 +7,18 @@ import numpy as np
 import shapely
 from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, DataRange1d, HoverTool, WheelZoomTool
-from bokeh.models.annotations.dimensional import CustomDimensional, MetricLength
+from bokeh.models.annotations.dimensional import ImperialLength, MetricLength
 from bokeh.models.annotations.legends import ScaleBar
 from bokeh.plotting import figure
 
 from aeq_transfer.outputs.report.charts import FONT
 from aeq_transfer.outputs.view import palette
 from aeq_transfer.outputs.view.map_layers import MapLayers, strokes
-from aeq_transfer.outputs.view.units import KM_A_MILE
 from aeq_transfer.outputs.view.wording import heading, number, percent, signed
 from aeq_transfer.schema.modes import LABELS
 
 _PAGE_WIDTH = 880
+_TICKS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000]
 
 
 def maps(layers: MapLayers) -> dict[str, figure]:
@@ -66,8 +66,8 @@ def _blank_map(layers: MapLayers) -> figure:
     plot.x_range, plot.y_range = (DataRange1d(renderers=[frame], range_padding=0) for _ in "xy")
     bar = ScaleBar(
         range=plot.x_range,
-        unit="m",
-        dimensional=_miles() if layers.shown.miles else MetricLength(),
+        unit=layers.shown.map_unit,
+        dimensional=ImperialLength(include=["ft", "mi"], ticks=_TICKS) if layers.shown.miles else MetricLength(),
         location="bottom_left",
         bar_length=0.12,
         bar_line_color=palette.INK,
@@ -80,19 +80,13 @@ def _blank_map(layers: MapLayers) -> figure:
     return plot
 
 
-def _miles() -> CustomDimensional:
-    """The map is in metres, so they are known to the bar but never shown."""
-    basis: dict[str, Any] = {"m": (1, "m"), "ft": (0.3048, "ft"), "mi": (1000 * KM_A_MILE, "mi")}
-    return CustomDimensional(basis=basis, ticks=[1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000], exclude=["m"])
-
-
 def _joined(lines: gpd.GeoSeries) -> ColumnDataSource:
     x, y = strokes(lines).round().T
     return ColumnDataSource({"x": x.copy(), "y": y.copy()})
 
 
 def _lines(shapes: gpd.GeoSeries, **columns: Any) -> ColumnDataSource:
-    """Whole metres in plain lists, which for short lines are far smaller than encoded arrays."""
+    """Whole metres or feet in plain lists, which for short lines are far smaller than encoded arrays."""
     points = [shapely.get_coordinates(line).round().astype(int) for line in shapes]
     xs, ys = ([line[:, axis].tolist() for line in points] for axis in (0, 1))
     return ColumnDataSource({"xs": xs, "ys": ys} | {name: list(values) for name, values in columns.items()})

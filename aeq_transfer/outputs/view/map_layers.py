@@ -1,4 +1,4 @@
-"""What a map of a run shows, ready for any plotting library. Coordinates are metres from the middle of the study."""
+"""What a map of a run shows, ready for any plotting library. Coordinates are metres or feet from its middle."""
 
 from dataclasses import dataclass
 
@@ -53,6 +53,7 @@ def map_layers(run: Run) -> MapLayers | None:
         return None
     west, south, east, north = layers["links"].total_bounds
     crs = f"+proj=laea +lon_0={(west + east) / 2} +lat_0={(south + north) / 2} +datum=WGS84"
+    crs += f" +units={Shown.of(run).map_unit}"
     layers = {name: layer.to_crs(crs) for name, layer in layers.items()}
     links, sites, rays = layers["links"], layers["sites"], _catchments(layers["catchments"])
     types = links["link_type"].fillna("").astype(str)

@@ -26,6 +26,10 @@ class Shown(NamedTuple):
     def per_km(self) -> float:
         return 1 / KM_A_MILE if self.miles else 1
 
+    @property
+    def map_unit(self) -> str:
+        return "ft" if self.miles else "m"
+
     def money(self, figure: str) -> str:
         """`$400,000`, but `USD 400,000`."""
         return f"{self.currency}{' ' * self.currency[-1:].isalpha()}{figure}"
