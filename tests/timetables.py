@@ -60,7 +60,7 @@ def make_leg(inputs, timetable, sites=(), notes=None, **tables):
 
 def any_ride(leg):
     """The leg without the rule that it must make progress, as textbooks have it."""
-    leg.router._walking.most[:] = np.inf
+    leg.router.least_saving = -np.inf
     return leg
 
 

@@ -77,16 +77,30 @@ class Timetable:
     """The patterns that run in the modelled period."""
 
     stops: gpd.GeoDataFrame
-    """`stop_id` (text), `name`, `station` (the parent's id, or ""), point geometry."""
+    """`stop_id` (text), `name`, `station` (the parent's id, or ""), point geometry. One that is `enclosed` is reached
+    only by `pathways`."""
     patterns: gpd.GeoDataFrame
     """`pattern_id` (text), `line` (its public name), `route_type`, `capacity` (persons a vehicle, or NaN), and
     line geometry."""
     segments: pd.DataFrame
     """One row for each hop of a pattern, in running order: `pattern_id`, `from_stop`, `to_stop`, `time` (mean minutes
     moving), `dwell` (mean minutes standing at `from_stop`), `distance` (m), `departures` (vehicles in the period; 0 on
-    a hop that is only ridden after it). `pick_up` (at `from_stop`) and `drop_off` (at `to_stop`) are true if absent."""
+    a hop that is only ridden after it). `pick_up` (at `from_stop`) and `drop_off` (at `to_stop`) are true if absent.
+    `alone` counts the chances to board, less those in `together`; it is `departures` if absent."""
     minutes: float
     """Length of the period."""
+    entrances: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Of stations, with the columns of `stops`. This and the tables below may be empty."""
+    pathways: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """One way each, within stations: `from_stop`, `to_stop`, and the `minutes` and `metres` that add up to its time."""
+    transfers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Changes, of which later rows override earlier ones: `from_stop`, `to_stop`, `from_pattern` and `to_pattern` (""
+    for any), and `minutes`, which is NaN for a walk and infinite where the change is forbidden."""
+    connections: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Vehicles that wait for riders: from the end of hop `from_seq` of `from_pattern` to the start of hop `to_seq` of
+    `to_pattern`, in `minutes`. Riders stay `aboard`, or else they change."""
+    together: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Hops (`pattern_id`, `seq`) whose vehicles leave one stop as a `group`, with that group's `departures`."""
 
 
 @dataclass(frozen=True)

@@ -59,9 +59,9 @@ def test_blank_times_are_shared_out_by_distance(feed, along, times):
 def test_frequencies_repeat_a_trip_in_each_of_their_windows(feed):
     windows = "trip_id,start_time,end_time,headway_secs\nt2,06:00:00,07:30:00,600\nt2,07:30:00,09:00:00,300\n"
     hops = feed(frequencies=windows)[0].segments
-    # t1 once; t2 leaves A at :00, :10, :20 and six times from :30, and B seven minutes later, the last after 08:00.
-    assert hops.departures.tolist() == [1 + 3 + 6, 1 + 3 + 5]
-    assert hops.time[0] == approx((4 + 9 * 6) / 10)
+    # t1 once. At B the headway of t2 shortens seven minutes later than at A.
+    assert hops.departures.tolist() == approx([1 + 3 + 6, 1 + 37 / 10 + 23 / 5])
+    assert hops.time[0] == approx((4 + 10 * 6) / 11)
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,7 @@ def _rows(change):
 )
 def test_tables_as_people_save_them_give_the_clean_feeds_timetable(feed, saved):
     clean, (messy, notes) = feed()[0], feed(**{name: saved(text) for name, text in FEED.items()})
-    assert notes.items == []
+    assert [note for note in notes.items if "code page was guessed" not in note.text] == []
     for table in ("stops", "patterns", "segments"):
         pd.testing.assert_frame_equal(getattr(messy, table), getattr(clean, table))
 
@@ -263,3 +263,26 @@ def test_a_mutated_feed_gives_a_sound_timetable_or_a_fault(tmp_path, seed):
     timetable, notes = read(tmp_path)
     assert (timetable is None) == bool(notes.of_kind("fault"))
     assert timetable is None or (timetable.segments[["time", "dwell", "distance", "departures"]] >= 0).all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("windows", "departures"),
+    [
+        ("t1,7:00,8:00,3000,0", 1.2),
+        ("t1,7:00,8:00,3000,1", 2),
+        ("t1,6:00,7:00,5400,\nt1,7:00,8:00,5400,", 2 / 3),
+        ("t1,7:20,7:21,3600,0", 1),
+        ("t1,7:20,7:20,600,0", 1),
+    ],
+)
+def test_a_headway_need_not_divide_its_window(feed, windows, departures):
+    timetable, _ = feed(trips=ONE_TRIP, frequencies=f"trip_id,start_time,end_time,headway_secs,exact_times\n{windows}")
+    assert timetable.segments.departures[0] == approx(departures)
+
+
+def test_a_feed_in_another_time_zone_is_moved_to_the_first_feeds(feed, tmp_path):
+    eastern = FEED["stop_times"].replace("07:", "10:")
+    write_feed(tmp_path / "rail.zip", stop_times=eastern, agency="agency_timezone\nAmerica/New_York\n")
+    timetable, notes = feed({"feeds": ["feed.zip", "rail.zip"]}, agency="agency_timezone\nAmerica/Los_Angeles\n")
+    assert timetable.segments.departures.tolist() == [2, 2, 2, 2]
+    assert "rail.zip keeps America/New_York time" in notes.of_kind("warning")[0]

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.csgraph import floyd_warshall
 
 from aeq_transfer.inputs.read import read_study
-from aeq_transfer.network.timetable import bundle
+from aeq_transfer.network.timetable import routes as route_sets
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import Settings
 from tests.street_networks import grid, make_inputs
@@ -188,7 +188,9 @@ def test_routes_give_the_same_answers_in_another_process_and_on_threads(monkeypa
     leg, routes = several_rounds(City(1))
     sums = routes.route_sums(leg.arcs.time)
     flows = routes.arc_flows(sums)
-    monkeypatch.setattr(bundle, "_STEPS_WORTH_THREADS", 0)
-    sent = pickle.loads(pickle.dumps(routes))
+    monkeypatch.setattr(route_sets, "_EDGES_WORTH_THREADS", 0)
+    monkeypatch.setattr(route_sets, "_MOST_EDGES_KEPT", 0)
+    sent = pickle.loads(pickle.dumps(several_rounds(City(1))[1]))
+    assert len(sent.journeys.blocks) == 6
     assert_array_equal(sent.route_sums(leg.arcs.time), sums)
     assert_allclose(sent.arc_flows(sums), flows)

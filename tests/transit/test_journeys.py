@@ -86,3 +86,21 @@ def test_nobody_walks_away_to_ride_back_but_those_farther_out_ride():
 def test_a_real_ride_is_taken_though_a_token_one_costs_less():
     lines = {"token": line(["Z2", "Z"], 1, every=1), "real": line("YZ", 3, every=30)}
     assert costs(lines, sites=[(9500, 0)])[3, 2] == approx(30 + 3 + 2)
+
+
+def test_nobody_takes_a_loop_back_to_their_stop_because_it_comes_before_the_real_line():
+    lines = {"loop": line(["Y", "far", "Y"], 1, every=2), "real": line("YZ", 1, every=20)}
+    assert costs(lines, sites=[(9500, 0)], costs={"max_walk": 10})[3, 2] == approx(20 + 1 + 2)
+
+
+def test_crowding_does_not_take_a_pairs_journey_away():
+    leg = make_leg(corridor(), make_timetable(STOPS | {"B": (100, 0)}, {"a": line("ABM", [1, 5])}))
+    crowded = leg.arcs.time.copy()
+    crowded[leg.layout.numbers["ride"][1]] = 500
+    assert leg.router.assign(crowded)[0][0, 1] == approx(2 + 10 + 501 + 2)
+
+
+def test_costs_from_any_point_are_those_of_a_site_there():
+    lines, sites = {"a": line("AMZ", [8, 9]), "b": line("ZYA", [2, 12])}, [(300, 40), (5000, 20), (9900, 0)]
+    bare, with_sites = (make_leg(corridor(), make_timetable(STOPS, lines), own) for own in ([], sites))
+    assert bare.costs_from(with_sites.layout.sites, bare.arcs.time) == approx(assign(with_sites)[0][3:])

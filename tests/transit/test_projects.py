@@ -6,12 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from aequilibrae import Project
 
 from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.transit import read_timetable
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import Settings
-from tests.timetables import assign, make_leg
+from aeq_transfer.starter.draft import Draft
+from aeq_transfer.starter.window import draft_window
+from tests.timetables import any_ride, assign, make_leg, write_feed
 
 PEAK = {"start": "07:00", "end": "09:00"}
 
@@ -86,10 +89,40 @@ def test_porto_alegres_feeds_give_nearly_the_costs_of_their_import(city, data):
     feeds = [str(path) for path in sorted((data / "gtfs").glob("*.zip"))]
     direct, _ = read(folder, source="gtfs", feeds=feeds, date="2019-05-15", period=3)
     sample = replace(inputs, zones=inputs.zones.iloc[::12])
-    ours, imported = (assign(make_leg(sample, timetable, **tables))[0] for timetable in (direct, inputs.timetable))
+    ours, imported = (
+        assign(any_ride(make_leg(sample, timetable, **tables)))[0] for timetable in (direct, inputs.timetable)
+    )
     connected = np.isfinite(imported)
     assert (np.isfinite(ours) == connected).all()
     assert connected.mean() > 0.7
     difference = np.abs(ours[connected] / imported[connected] - 1)
     assert difference.mean() < 0.005
     assert np.quantile(difference, 0.99) < 0.03
+
+
+def test_lines_that_the_importer_dropped_are_named_with_the_settings_that_read_them(coquimbo, spatialite):
+    agency = "agency_id,agency_name,agency_url,agency_timezone\nA,A,https://example.org,America/Santiago\n"
+    feed = write_feed(
+        coquimbo / "metro.zip",
+        agency=agency,
+        routes="route_id,agency_id,route_short_name,route_long_name,route_type\nR,A,7,,3\nM,A,Metro,,1\n",
+        trips="route_id,service_id,trip_id,direction_id\nR,week,t1,0\nM,week,t2,0\n",
+        frequencies="trip_id,start_time,end_time,headway_secs\nt2,07:00:00,08:00:00,600\n",
+    )
+    (coquimbo / "public_transport.sqlite").unlink()
+    project = Project.from_path(coquimbo)
+    builder = project.transit.new_gtfs_builder(agency="A", file_path=str(feed))
+    builder.load_date("2024-05-15")
+    builder.save_to_disk()
+    project.close()
+    (warning,) = read(coquimbo, **PEAK)[1].of_kind("warning")
+    assert "lines Metro that run to frequencies.txt" in warning
+    assert '"metro.zip"' in warning
+    assert warning in draft_messages(coquimbo)
+    feed.unlink()
+    assert "trips t2, which run to frequencies.txt" in read(coquimbo, **PEAK)[1].of_kind("warning")[0]
+
+
+def draft_messages(folder):
+    draft_window(draft := Draft(), folder, None)
+    return draft.messages

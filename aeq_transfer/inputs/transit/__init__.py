@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+from aeq_transfer import progress
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.transit.gtfs import read_gtfs_schedule
+from aeq_transfer.inputs.transit.import_log import import_losses
 from aeq_transfer.inputs.transit.period import read_period
 from aeq_transfer.inputs.transit.project import read_project_schedule
-from aeq_transfer.inputs.transit.schedule import timetable_of
+from aeq_transfer.inputs.transit.timetable import timetable_of
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import Timetable
 from aeq_transfer.settings import Settings
@@ -17,14 +19,20 @@ def read_timetable(folder: Path, settings: Settings, notes: Notes) -> Timetable 
     transit = settings.transit
     if transit.source not in ("project", "gtfs"):
         return None
+    progress.report("Reading the timetable", 0)
     try:
         period = read_period(folder, transit)
         if transit.source == "project":
+            for loss in import_losses(folder):
+                notes.warn(loss)
             schedule = read_project_schedule(folder, period)
         else:
             schedule = read_gtfs_schedule(folder, transit, period, notes)
-        return timetable_of(schedule, period, transit, notes)
+        progress.report("Reading the timetable", 0.7)
+        return timetable_of(schedule, period, settings, notes)
     except InputError as error:
         for fault in error.faults:
             notes.fault(fault)
         return None
+    finally:
+        progress.report("Reading the timetable", 1)

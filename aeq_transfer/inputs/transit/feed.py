@@ -17,6 +17,7 @@ import pandas as pd
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.spelling import plain_name
 from aeq_transfer.inputs.text import decode
+from aeq_transfer.inputs.transit.ids import among
 from aeq_transfer.notes import Notes
 
 Part = TypeVar("Part")
@@ -68,8 +69,12 @@ class FeedTable:
         if finding := self._unknown(column, known, other):
             notes.warn(f"{finding}, so {effect}. Add it there, or correct it.")
 
+    def warn_rows(self, notes: Notes, finding: str) -> None:
+        if len(self.cells):
+            notes.warn(f"{self.where}: row {listed(self.cells.index)} {finding}")
+
     def _unknown(self, column: str, known: pd.Series, other: str) -> str | None:
-        unknown = self.cells[column][~self.cells[column].isin(known)]
+        unknown = self.cells[column][~among(self.cells[column], known)]
         if unknown.empty:
             return None
         ids = listed(map(repr, unknown.unique()))
@@ -81,6 +86,8 @@ class Feed:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.remarks: list[str] = []
+        """On code pages that had to be guessed."""
         names = [PurePosixPath(name.replace("\\", "/").lower()) for name in self._attempt(self._names)]
         homes = {name.parent for name in names if name.name == "stop_times.txt"}
         if len(homes) != 1:
@@ -92,7 +99,7 @@ class Feed:
     def table(self, name: str, required: str, optional: str = "", *, needed: bool = True) -> FeedTable:
         """The columns named, less blank and repeated rows. An absent optional column, or table, is blank."""
         where, columns = f"{name} in {self.path.name}", f"{required} {optional}".split()
-        text = decode(self._attempt(lambda: self._read(name)), where) if name in self._members else ""
+        text = decode(self._attempt(lambda: self._read(name)), where, self.remarks) if name in self._members else ""
         if not text or text.isspace():
             if needed:
                 raise InputError(f"{where} is missing or empty, and a feed needs it. Download the feed again.")
@@ -101,6 +108,9 @@ class Feed:
         # Not `reindex` with a `fill_value`, which fails in pandas 3.0.0 if several columns of text are absent.
         cells = cells.assign(**{column: "" for column in columns if column not in cells})[columns]
         return FeedTable(where, cells[(cells != "").any(axis=1)].drop_duplicates())
+
+    def has_rows(self, name: str) -> bool:
+        return name in self._members and len(self._attempt(lambda: self._read(name)).strip(b" \r\n\0").splitlines()) > 1
 
     def _names(self) -> list[str]:
         if self.path.is_dir():
@@ -148,7 +158,7 @@ def _cells(text: str, required: list[str], columns: list[str], where: str) -> pd
     if len(long := cells.index[cells[width].str.strip() != ""]):
         raise InputError(f"{where}: row {listed(long)} has more cells than the header. Quote text that holds commas.")
     cells = pd.DataFrame({name: cells[header.index(name)].str.strip() for name in columns if name in header})
-    return cells[cells[required[0]] != required[0]]
+    return cells[~cells.iloc[:, :1].eq(cells.columns[:1]).any(axis=1)]
 
 
 def _header(text: str, columns: list[str]) -> tuple[int, str, list[str]]:

@@ -1,52 +1,74 @@
-"""A feed's stop times, made complete: in order, with every time filled in, and repeated as its frequencies say."""
+"""A feed's stop times, made complete: in order, at fixed stops, and with every time filled in."""
 
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from aeq_transfer.errors import InputError, listed
+from aeq_transfer.errors import listed
 from aeq_transfer.inputs.geometry import crow_flies
 from aeq_transfer.inputs.transit.feed import Feed, FeedTable
 from aeq_transfer.inputs.transit.feed_values import TIME, WHOLE, number, one_of, whole
+from aeq_transfer.inputs.transit.ids import among
 from aeq_transfer.inputs.transit.period import DAY
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings.transit import seconds_of
 
-_NOT_OFFERED = 1
+_NOT_OFFERED, _BY_PHONE = 1, 2
+_FLEXIBLE = "location_id location_group_id start_pickup_drop_off_window end_pickup_drop_off_window"
+HAILING = {"hail_on": "continuous_pickup", "hail_off": "continuous_drop_off"}
 
 
-def read_calls(feed: Feed, trip_ids: pd.Series, known: pd.Series, stops: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """The calls of these trips in running order: `trip`, `stop`, `arrival`, `departure`, `pick_up`, `drop_off`.
+def stopping(table: FeedTable, column: str) -> pd.Series:
+    return table.parsed(column, partial(one_of, allowed=range(4)), "0, 1, 2 or 3", blanks=True)
 
-    `known` are all the feed's trips, and `stops` has `lon` and `lat` by id.
+
+def read_calls(feed: Feed, trips: pd.DataFrame, known: pd.Series, stops: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """The calls of these trips in running order: `trip`, `stop`, `arrival`, `departure`, `pick_up`, `drop_off`,
+    and whether people get on or off anywhere up to the next: `hail_on`, `hail_off`.
+
+    `trips` has its route's `HAILING` by id, `known` are all the feed's trips, and `stops` has `lon` and `lat` by id.
     """
-    optional = "pickup_type drop_off_type shape_dist_traveled"
+    trip_ids = trips.index.to_series()
+    optional = f"pickup_type drop_off_type shape_dist_traveled {_FLEXIBLE} {' '.join(HAILING.values())}"
     table = feed.table("stop_times.txt", "trip_id arrival_time departure_time stop_id stop_sequence", optional)
     table.warn_unknown("trip_id", known, "trips.txt", notes, "those stop times are left out")
-    table = table.rows(table.cells.trip_id.isin(trip_ids))
+    table = table.rows(among(table.cells.trip_id, trip_ids))
+    table = _fixed(table, notes)
     table.check_unique("trip_id", "stop_sequence")
     placed = stops.index[stops.lon.notna() & stops.lat.notna()]
     table.rows(table.cells.stop_id != "").check_known("stop_id", placed, "stops.txt with a position")
-    calls = _past_midnight(_parsed(table))
+    calls = _past_midnight(_parsed(table, trips, notes))
     usable = _usable_trips(calls)
-    if len(unusable := trip_ids[~trip_ids.isin(usable)]):
+    if len(unusable := trip_ids[~among(trip_ids, usable)]):
         notes.warn(
             f"{table.where}: {len(unusable):,} of {len(trip_ids):,} trips are left out ({listed(unusable, 4)}). Each "
             "needs two or more fixed stops, with times at the first and last that never run backwards. Correct them "
             "if they matter."
         )
-    return _interpolated(calls[calls.trip.isin(usable)].reset_index(drop=True), stops, table.where, notes)
+    return _interpolated(calls[among(calls.trip, usable)].reset_index(drop=True), stops, table.where, notes)
 
 
-def _parsed(table: FeedTable) -> pd.DataFrame:
+def _fixed(table: FeedTable, notes: Notes) -> FeedTable:
+    """Less the rows of on-demand service. A fixed stop with a window in place of its times is served as a blank one."""
+    cells = table.cells
+    flexible = (cells[_FLEXIBLE.split()] != "").any(axis=1) & (cells.stop_id == "")
+    if flexible.any():
+        notes.assume(
+            f"{table.where}: {int(flexible.sum()):,} rows of on-demand service are left out (from row "
+            f"{cells.index[flexible][0]}). Their trips serve their fixed stops."
+        )
+    return table.rows(~flexible)
+
+
+def _parsed(table: FeedTable, trips: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     arrival, departure = (
         table.parsed(name, seconds_of, TIME, blanks=True) for name in ("arrival_time", "departure_time")
     )
-    pick_up, drop_off = (
-        table.parsed(name, partial(one_of, allowed=range(4)), "0, 1, 2 or 3", blanks=True) != _NOT_OFFERED
-        for name in ("pickup_type", "drop_off_type")
-    )
+    pick_up, drop_off = (stopping(table, name) for name in ("pickup_type", "drop_off_type"))
+    if booked := int(((pick_up == _BY_PHONE) | (drop_off == _BY_PHONE)).sum()):
+        notes.assume(f"{table.where}: {booked:,} calls must be booked by phone. They count as any other.")
+    trip = trips.index.get_indexer(table.cells.trip_id)
     columns = {
         "trip": table.cells.trip_id,
         "order": table.parsed("stop_sequence", whole, WHOLE),
@@ -54,9 +76,12 @@ def _parsed(table: FeedTable) -> pd.DataFrame:
         "arrival": arrival.fillna(departure),
         "departure": departure.fillna(arrival),
         "along": table.parsed("shape_dist_traveled", number, "a number", blanks=True),
-        "pick_up": pick_up,
-        "drop_off": drop_off,
+        "pick_up": pick_up != _NOT_OFFERED,
+        "drop_off": drop_off != _NOT_OFFERED,
     }
+    for name, column in HAILING.items():
+        own = stopping(table, column)
+        columns[name] = own.where(own.notna(), trips[column].to_numpy()[trip]).fillna(_NOT_OFFERED) != _NOT_OFFERED
     return pd.DataFrame(columns).sort_values(["trip", "order"], ignore_index=True)
 
 
@@ -70,7 +95,7 @@ def _usable_trips(calls: pd.DataFrame) -> pd.Series:
     first, last = (calls.trip != calls.trip.shift(step) for step in (1, -1))
     backwards = (calls.departure < calls.arrival) | (~first & (calls.arrival < calls.departure.ffill().shift()))
     faulty = backwards | (first & last) | ((first | last) & calls.arrival.isna()) | (calls.stop == "")
-    return calls.trip[first & ~calls.trip.isin(calls.trip[faulty])]
+    return calls.trip[first & ~among(calls.trip, calls.trip[faulty])]
 
 
 def _interpolated(calls: pd.DataFrame, stops: pd.DataFrame, where: str, notes: Notes) -> pd.DataFrame:
@@ -88,26 +113,3 @@ def _interpolated(calls: pd.DataFrame, stops: pd.DataFrame, where: str, notes: N
     left, reached = calls.departure.ffill(), calls.arrival.bfill()
     time = (left + (reached - left) * (along - before) / (after - before)).round()
     return calls.assign(arrival=calls.arrival.fillna(time), departure=calls.departure.fillna(time))
-
-
-def read_offsets(feed: Feed, calls: pd.DataFrame, known: pd.Series, notes: Notes) -> pd.DataFrame:
-    """A row for each vehicle: its `trip`, and the `offset` in seconds from that trip's stop times."""
-    table = feed.table("frequencies.txt", "trip_id start_time end_time headway_secs", needed=False)
-    table.warn_unknown("trip_id", known, "trips.txt", notes, "those frequencies are left out")
-    first = calls.groupby("trip").departure.first()
-    table = table.rows(table.cells.trip_id.isin(first.index))
-    table.check_unique("trip_id", "start_time")
-    start, end = (table.parsed(name, seconds_of, TIME) for name in ("start_time", "end_time"))
-    headway = table.parsed("headway_secs", partial(one_of, allowed=range(1, DAY + 1)), "seconds, from 1 to 86400")
-    if len(backwards := table.cells.index[end < start]):
-        raise InputError(
-            f"{table.where}: row {listed(backwards)} ends before it starts. Write 01:00 at night as 25:00."
-        )
-    # Feeds give a single departure as a window of no length.
-    count = np.ceil((end - start) / headway).clip(lower=1).astype(int)
-    row = table.cells.index.repeat(count)
-    trip = table.cells.trip_id[row]
-    leaves = start[row].to_numpy() + (headway[row] * trip.groupby(level=0).cumcount()).to_numpy()
-    repeated = pd.DataFrame({"trip": trip, "offset": leaves - first[trip].to_numpy()})
-    once = pd.DataFrame({"trip": first.index.difference(table.cells.trip_id), "offset": 0.0})
-    return pd.concat([once, repeated.drop_duplicates()], ignore_index=True)

@@ -1,13 +1,15 @@
-"""Which services of a feed run on a day."""
+"""Which services of a feed run on a day, and by which clock."""
 
 import datetime
 from functools import partial
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import pandas as pd
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.transit.feed import Feed
 from aeq_transfer.inputs.transit.feed_values import DATE, day_number, one_of
+from aeq_transfer.notes import Notes
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -43,3 +45,30 @@ class Calendar:
         """The dates covered, for messages."""
         days = pd.concat([self._weeks.start_date, self._weeks.end_date, self._dates.date])
         return " to ".join(datetime.date.fromordinal(int(day)).isoformat() for day in (days.min(), days.max()))
+
+
+def time_zone(feed: Feed) -> str:
+    """That of the feed's times, or ""."""
+    zones = feed.table("agency.txt", "", "agency_timezone", needed=False).cells.agency_timezone
+    return next(iter(zones), "")
+
+
+def seconds_ahead(feed: Feed, zones: list[str], date: str | None, notes: Notes) -> float:
+    """How far the clock of this feed, the last of `zones`, is ahead of the first feed's."""
+    if date is None or not zones or not zones[0] or zones[-1] in ("", zones[0]):
+        return 0.0
+    noon = datetime.datetime.fromisoformat(f"{date}T12:00")
+    try:
+        first, own = (noon.replace(tzinfo=ZoneInfo(zone)) for zone in (zones[0], zones[-1]))
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        notes.warn(
+            f"The time zones {zones[0]!r} and {zones[-1]!r} (of {feed.path.name}) cannot be compared, so the feeds "
+            "are taken to share a clock. Correct `agency_timezone` in agency.txt."
+        )
+        return 0.0
+    if ahead := (first - own).total_seconds():
+        notes.warn(
+            f"{feed.path.name} keeps {zones[-1]} time, and is moved to the first feed's, {zones[0]}. "
+            "Make sure that a local feed comes first in transit.feeds."
+        )
+    return ahead

@@ -13,6 +13,12 @@ def number(text: str) -> float:
     return value
 
 
+def amount(text: str) -> float:
+    if (value := number(text)) < 0:
+        raise ValueError(text)
+    return value
+
+
 def whole(text: str) -> int:
     """`1.000` could be one or a thousand, so it is refused."""
     if not (digits := re.fullmatch(r"\+?(\d{1,15})(?:[.,]00?)?", text)):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.database import TRANSIT_DATABASE, connect, read_table
+from aeq_transfer.inputs.transit.ids import among
 from aeq_transfer.inputs.transit.period import DAY, Period
 from aeq_transfer.inputs.transit.schedule import Schedule, hop_times
 
@@ -28,8 +29,12 @@ def read_project_schedule(folder: Path, period: Period) -> Schedule:
         raise InputError(f"{path} holds no trips. {_REMEDY}")
     hops = hops.assign(seq=hops.groupby("pattern_id").cumcount(), pick_up=True, drop_off=True)
     patterns = _patterns(path)
-    runs = _runs(calls, trips, hops[hops.pattern_id.isin(patterns.pattern_id)], path)
-    return Schedule(str(path), _stops(path), patterns, hops, _every_day(runs, period))
+    runs = _runs(calls, trips, hops[among(hops.pattern_id, patterns.pattern_id)], path)
+    runs = _every_day(runs, period).astype({"departure": float, "time": float, "dwell": float})
+    vehicles = pd.DataFrame({"trip": runs.trip.unique()}).assign(
+        trip_id="", block="", repeated=False, headway=0.0, span=0.0
+    )
+    return Schedule(str(path), _stops(path), patterns, hops, runs, vehicles)
 
 
 def _query(database: sqlite3.Connection, sql: str) -> pd.DataFrame:
@@ -48,7 +53,7 @@ def _runs(calls: pd.DataFrame, trips: pd.DataFrame, hops: pd.DataFrame, path: Pa
             f"In {path}, trips {listed(trips.trip[unfit])} lack a pattern in `routes` and `route_links`, or a time in "
             '`trips_schedule` for each of its stops. Import the feed again, or read it with transit.source = "gtfs".'
         )
-    runs = hop_times(calls.dropna())
+    runs = hop_times(calls.dropna()).drop(columns="arrival")
     return runs.assign(seq=runs.groupby("trip").cumcount()).merge(trips, on="trip")
 
 
@@ -69,7 +74,9 @@ def _text(values: pd.Series) -> pd.Series:
 
 def _stops(path: Path) -> gpd.GeoDataFrame:
     stops = read_table(path, "stops")
-    parent = _text(stops.parent_station)
+    parent, own = _text(stops.parent_station), _text(stops.stop)
+    # A station that is served directly belongs with its own platforms.
+    parent = parent.mask((parent == "") & among(own, parent), own)
     # Two agencies may give different stations the same id.
     station = (_text(stops.agency_id) + ":" + parent).where(parent != "", "")
     columns = {"stop_id": _text(stops.stop_id), "name": _text(stops["name"]), "station": station}
@@ -81,6 +88,7 @@ def _patterns(path: Path) -> gpd.GeoDataFrame:
     short, agencies = _text(routes.shortname), read_table(path, "agencies").set_index("agency_id").agency
     columns = {
         "pattern_id": _text(routes.pattern_id),
+        "route_id": _text(routes.route_id),
         "line": short.where(short != "", _text(routes.longname)),
         "operator": _text(routes.agency_id.map(agencies)),
         "route_type": routes.route_type.astype(int),

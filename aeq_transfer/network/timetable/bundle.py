@@ -1,20 +1,15 @@
 """Strategies or trees held fixed, one for each root, as a linear map from edges to the nodes where travellers enter.
 
-Travellers enter at a root's `ends`, follow its `steps` and leave at its `seeds`. Waiting is counted in headways:
-minutes of combined headway, summed over the stops on the way.
+Travellers enter at a root's `ends`, follow its `steps` from last to first and leave at its `seeds`. Waiting is counted
+in headways: minutes of combined headway, summed over the stops on the way.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from aeq_transfer.arrays import Floats, Ints, in_blocks, kernel
+from aeq_transfer.arrays import Floats, Ints, kernel
 from aeq_transfer.network.timetable.search import Web, counted_headway
-
-Part = TypeVar("Part")
-
-_STEPS_WORTH_THREADS = 1_000_000
 
 
 class Lists(NamedTuple):
@@ -23,6 +18,12 @@ class Lists(NamedTuple):
     items: Ints
     first: Ints
     """[roots + 1]"""
+
+    def span(self, roots: range) -> slice:
+        return slice(self.first[roots.start], self.first[roots.stop])
+
+    def of(self, roots: range) -> "Lists":
+        return Lists(self.items[self.span(roots)], self.first[roots.start : roots.stop + 1] - self.first[roots.start])
 
 
 class Bundle(NamedTuple):
@@ -37,39 +38,18 @@ def lists_of(lists: list[Ints]) -> Lists:
     return Lists(items, np.cumsum([0, *map(len, lists)], dtype=np.int64))
 
 
-def end_sums(
-    bundle: Bundle, edge_values: Floats, headway_value: float = 0.0, seed_values: Floats | None = None
-) -> Floats:
-    """[ends] The expected sum of the values met on the way from each end."""
-    at_seeds = np.zeros(len(bundle.seeds.items)) if seed_values is None else seed_values
-    sums = np.empty(len(bundle.ends.items))
-    _over_roots(bundle, lambda first, stop: _sum(bundle, edge_values, headway_value, at_seeds, sums, first, stop))
-    return sums
-
-
-def edge_flows(bundle: Bundle, end_flows: Floats) -> tuple[Floats, float, Floats]:
-    """The transpose of `end_sums`: flows on edges, person-minutes of headway, and flows at seeds."""
-    at_seeds = np.zeros(len(bundle.seeds.items))
-    parts = _over_roots(bundle, lambda first, stop: _load(bundle, end_flows, at_seeds, first, stop))
-    return sum((flows for flows, _ in parts[1:]), parts[0][0]), sum(headways for _, headways in parts), at_seeds
-
-
-def _over_roots(bundle: Bundle, work: Callable[[int, int], Part]) -> list[Part]:
-    roots = len(bundle.steps.first) - 1
-    return in_blocks(work, roots) if len(bundle.steps.items) > _STEPS_WORTH_THREADS else [work(0, roots)]
-
-
 @kernel
-def _sum(
-    bundle: Bundle, edge_values: Floats, headway_value: float, at_seeds: Floats, sums: Floats, first: int, stop: int
-) -> None:
-    (tail, head, frequency, _, first_entering, rare_headway, rare_share), seeds, steps, ends = bundle
-    value = np.zeros(len(first_entering))
-    for root in range(first, stop):
+def end_sums(bundle: Bundle, edge_values: Floats, headway_value: float, at_seeds: Floats) -> Floats:
+    """[ends] The expected sum of the values met on the way from each end; infinity if it has no way."""
+    (tail, head, frequency, first, _, _, _, rare_headway, rare_share), seeds, steps, ends = bundle
+    value, sums = np.empty(len(first)), np.empty(len(ends.items))
+    for root in range(len(steps.first) - 1):
+        for end in range(ends.first[root], ends.first[root + 1]):
+            value[ends.items[end]] = np.inf
         for seed in range(seeds.first[root], seeds.first[root + 1]):
             value[seeds.items[seed]] = at_seeds[seed]
         waiting_at, weighted, combined = -1, 0.0, 0.0
-        for edge in steps.items[steps.first[root] : steps.first[root + 1]][::-1]:
+        for edge in steps.items[steps.first[root] : steps.first[root + 1]]:
             node, onward = tail[edge], edge_values[edge] + value[head[edge]]
             if edge < len(frequency):
                 if node != waiting_at:
@@ -80,26 +60,29 @@ def _sum(
             value[node] = onward
         for end in range(ends.first[root], ends.first[root + 1]):
             sums[end] = value[ends.items[end]]
+    return sums
 
 
 @kernel
-def _load(bundle: Bundle, end_flows: Floats, at_seeds: Floats, first: int, stop: int) -> tuple[Floats, float]:
-    (tail, head, frequency, _, first_entering, rare_headway, rare_share), seeds, steps, ends = bundle
-    flows, present, headways = np.zeros(len(tail)), np.zeros(len(first_entering)), 0.0
-    for root in range(first, stop):
+def edge_flows(bundle: Bundle, end_flows: Floats) -> tuple[Floats, float, Floats]:
+    """The transpose of `end_sums`: flows on edges, person-minutes of headway, and flows at seeds."""
+    (tail, head, frequency, first, _, _, _, rare_headway, rare_share), seeds, steps, ends = bundle
+    flows, present, at_seeds, headways = np.zeros(len(tail)), np.zeros(len(first)), np.zeros(len(seeds.items)), 0.0
+    for root in range(len(steps.first) - 1):
         for end in range(ends.first[root], ends.first[root + 1]):
             present[ends.items[end]] += end_flows[end]
         edges = steps.items[steps.first[root] : steps.first[root + 1]]
         waiting_at, per_frequency = -1, 0.0
-        for step, edge in enumerate(edges):
+        for step in range(len(edges) - 1, -1, -1):
+            edge = edges[step]
             node = tail[edge]
             flow, present[node] = present[node], 0.0
             if edge < len(frequency):
                 if node != waiting_at:
                     combined, last = 0.0, step
-                    while last < len(edges) and tail[edges[last]] == node:
+                    while last >= 0 and tail[edges[last]] == node:
                         combined += frequency[edges[last]]
-                        last += 1
+                        last -= 1
                     waiting_at, per_frequency = node, flow / combined
                     headways += flow * counted_headway(combined, rare_headway, rare_share)
                 flow = per_frequency * frequency[edge]
@@ -107,4 +90,4 @@ def _load(bundle: Bundle, end_flows: Floats, at_seeds: Floats, first: int, stop:
             present[head[edge]] += flow
         for seed in range(seeds.first[root], seeds.first[root + 1]):
             at_seeds[seed], present[seeds.items[seed]] = present[seeds.items[seed]], 0.0
-    return flows, headways
+    return flows, headways, at_seeds

@@ -13,12 +13,14 @@ from aeq_transfer.network.joins import AT_HAND, TO_STREET, find_entrances, find_
 from aeq_transfer.network.splitting import split, ways_out
 from aeq_transfer.network.streets import Streets
 from aeq_transfer.network.timetable.service import Service
+from aeq_transfer.network.timetable.stations import find_passages, joined_up, shortest
 from aeq_transfer.notes import Notes
 
 TO_STOP = AT_HAND
 """Metres within which people walk straight to a stop."""
 IN_STATION = 500
 """The same between the stops of one station, and to the streets from a stop on a motorway or a bridge."""
+_BOTH_WAYS = (("start", "end"), ("end", "start"))
 
 
 class Gap(NamedTuple):
@@ -42,29 +44,66 @@ class Gaps:
     site_to_stop: Gap
 
 
-def find_gaps(
-    service: Service, walk: Streets, sites: Floats, notes: Notes
-) -> tuple[Streets, Gaps, dict[str, pd.DataFrame]]:
-    """The walk layer split at the stops, the gaps, and the joins of each `stop` and `site`. Sites split nothing."""
-    walk, stop_joins = split(walk, _join_stops(service.xy, walk))
-    stop, place, metres = (stop_joins[column].to_numpy() for column in ("point", "place", "metres"))
-    joined = np.isin(np.arange(len(service.xy)), stop)
-    _describe(service, joined, notes)
-    site_joins = find_entrances(walk, sites)
-    ways = ways_out(walk, site_joins)
-    to_street = gap_of(stop_joins[stop_joins["link"] >= 0], len(joined))
-    direct = _from_sites(sites, service.xy, gap_of(site_joins, len(sites)), to_street)
-    gaps = Gaps(
-        Gap(stop, walk.entry[place], metres),
-        Gap(place, stop, metres),
-        _between_stops(service),
-        Gap(ways["point"].to_numpy(), ways["head"].to_numpy(), ways["metres"].to_numpy(), ways),
-        direct,
-    )
-    x, y = service.xy[direct.end].T
-    to_stops = {"point": direct.start, "link": -1, "place": -1, "x": x, "y": y, "metres": direct.metres}
-    to_stops["stop"] = service.stops["stop_id"].to_numpy()[direct.end]
-    return walk, gaps, {"stop": stop_joins, "site": pd.concat([site_joins, pd.DataFrame(to_stops)], ignore_index=True)}
+class Points(NamedTuple):
+    """The stops, then the entrances."""
+
+    xy: Floats
+    to_street: Floats
+    """Metres to a link."""
+    open: Bools
+    """Whether people may walk straight to it, and not only through a passage."""
+    passages: pd.DataFrame
+
+
+def stop_gaps(
+    service: Service, walk: Streets, speed: float, notes: Notes
+) -> tuple[Streets, Points, list[Gap], pd.DataFrame]:
+    """The walk layer split at the stops, the first three kinds of `Gaps`, and the joins of each stop."""
+    stops, xy = len(service.xy), np.vstack([service.xy, service.entrance_xy])
+    passages, joins = find_passages(service, speed), _join_stops(xy, walk)
+    doors = joins["point"][joins["point"] >= stops]
+    enclosed = np.append(service.stops.get("enclosed", np.zeros(stops, bool)), np.zeros(len(xy) - stops, bool))
+    entered = enclosed & _linked(passages, doors, len(xy))
+    walk, joins = split(walk, joins[~entered[joins["point"]]].reset_index(drop=True))
+
+    own = joins.assign(start=joins["point"], end=joins["place"])
+    to_door, from_door = (passages[(passages[a] < stops) & (passages[b] >= stops)] for a, b in _BOTH_WAYS)
+    leaving, entering = joined_up(to_door, own), joined_up(from_door.rename(columns=dict(_BOTH_WAYS)), own)
+    out, back = (shortest(own[own["start"] < stops], by_door) for by_door in (leaving, entering))
+    every = pd.concat([own[own["start"] < stops], leaving, entering]).sort_values(["start", "metres"], kind="stable")
+    shown = every.drop_duplicates(["start", "end"]).assign(point=lambda rows: rows["start"])[joins.columns]
+    _describe(service, np.isin(np.arange(stops), shown["point"]), notes)
+    gaps = [
+        _gap(out.assign(end=walk.entry[out["end"]])),
+        _gap(back.rename(columns=dict(_BOTH_WAYS))),
+        _gap(_between_stops(service, passages, entered)),
+    ]
+    behind_doors = enclosed & _linked(passages, np.arange(stops, len(xy)), len(xy))
+    points = Points(xy, gap_of(joins[joins["link"] >= 0], len(xy)), ~behind_doors, passages)
+    return walk, points, gaps, shown.reset_index(drop=True)
+
+
+def site_gaps(service: Service, walk: Streets, points: Points, sites: Floats) -> tuple[list[Gap], pd.DataFrame]:
+    """The last two kinds of `Gaps`, and the joins of each site. Sites split nothing."""
+    joins = find_entrances(walk, sites)
+    ways, stops = ways_out(walk, joins), len(service.xy)
+    near = _from_sites(sites, points, gap_of(joins, len(sites)))
+    direct = shortest(near, joined_up(near[near["end"] >= stops], points.passages))
+    gap = _gap(direct[direct["end"] < stops])
+    x, y = service.xy[gap.end].T
+    to_stops = {"point": gap.start, "link": -1, "place": -1, "x": x, "y": y, "metres": gap.metres}
+    to_stops["stop"] = service.stops["stop_id"].to_numpy()[gap.end]
+    to_street = Gap(ways["point"].to_numpy(), ways["head"].to_numpy(), ways["metres"].to_numpy(), ways)
+    return [to_street, gap], pd.concat([joins, pd.DataFrame(to_stops)], ignore_index=True)
+
+
+def _gap(walks: pd.DataFrame) -> Gap:
+    return Gap(walks["start"].to_numpy(int), walks["end"].to_numpy(int), walks["metres"].to_numpy(float))
+
+
+def _linked(passages: pd.DataFrame, others: Ints | pd.Series, points: int) -> Bools:
+    """[points] Those with a passage to or from one of `others`."""
+    return np.isin(np.arange(points), pd.concat([passages[a][passages[b].isin(others)] for a, b in _BOTH_WAYS]))
 
 
 def _join_stops(xy: Floats, walk: Streets) -> pd.DataFrame:
@@ -74,23 +113,36 @@ def _join_stops(xy: Floats, walk: Streets) -> pd.DataFrame:
     return with_centroids(find_joins(walk, xy, within=np.where(on_link, IN_STATION, TO_STREET)), walk, xy)
 
 
-def _between_stops(service: Service) -> Gap:
+def _between_stops(service: Service, passages: pd.DataFrame, entered: Bools) -> pd.DataFrame:
+    """By a passage; or else straight, if they are close, share a station, or a rule says that people change there."""
+    stops = len(service.xy)
     near = scipy.spatial.KDTree(service.xy).query_pairs(TO_STOP, output_type="ndarray")
     station = service.stops["station"]
     platforms = pd.DataFrame({"stop": station.index, "station": station})[station != ""]
     shared = platforms.merge(platforms, on="station")[["stop_x", "stop_y"]].to_numpy(dtype=int)
-    start, end = np.unique(np.vstack([near, near[:, ::-1], shared]), axis=0).T
-    metres = np.hypot(*(service.xy[start] - service.xy[end]).T)
-    kept = (start != end) & (metres <= IN_STATION)
-    return Gap(start[kept], end[kept], metres[kept])
+    close = _straight(service.xy, service.xy, np.vstack([near, near[:, ::-1], shared]))
+    close = close[(close["metres"] <= IN_STATION) & ~entered[close["start"]] & ~entered[close["end"]]]
+    named = service.transfers[["start", "end"]][service.transfers["minutes"].isna()].to_numpy(int)
+    straight = shortest(close, _straight(service.xy, service.xy, named))
+    inside = passages[(passages["start"] < stops) & (passages["end"] < stops)]
+    linked = np.concatenate([inside[a] * stops + inside[b] for a, b in _BOTH_WAYS])
+    apart = ~(straight["start"] * stops + straight["end"]).isin(linked) & (straight["start"] != straight["end"])
+    return shortest(straight[apart], inside)
 
 
-def _from_sites(sites: Floats, stops: Floats, site_gap: Floats, stop_gap: Floats) -> Gap:
+def _from_sites(sites: Floats, points: Points, site_gap: Floats) -> pd.DataFrame:
     """People walk straight to a stop that is at hand, or that is nearer than the streets are to either."""
-    metres = np.hypot(sites[:, :1] - stops[:, 0], sites[:, 1:] - stops[:, 1])
-    reach = np.maximum(np.clip(site_gap, TO_STOP, IN_STATION)[:, None], np.minimum(stop_gap, TO_STREET))
-    site, stop = np.nonzero(metres <= reach)
-    return Gap(site, stop, metres[site, stop])
+    placed = np.flatnonzero(np.isfinite(sites).all(axis=1))
+    near = scipy.spatial.KDTree(sites[placed]).sparse_distance_matrix(scipy.spatial.KDTree(points.xy), IN_STATION, output_type="ndarray")
+    walks = _straight(sites, points.xy, np.column_stack([placed[near["i"]], near["j"]]))
+    site, point = walks["start"], walks["end"]
+    reach = np.maximum(np.clip(site_gap, TO_STOP, IN_STATION)[site], np.minimum(points.to_street, TO_STREET)[point])
+    return walks[(walks["metres"] <= reach) & points.open[point]]
+
+
+def _straight(origins: Floats, targets: Floats, pairs: Ints) -> pd.DataFrame:
+    start, end = pairs.astype(int).T
+    return pd.DataFrame({"start": start, "end": end, "metres": np.hypot(*(origins[start] - targets[end]).T)})
 
 
 def _describe(service: Service, joined: Bools, notes: Notes) -> None:

@@ -1,6 +1,6 @@
 """Building the leg, and reading its flows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
@@ -11,13 +11,13 @@ from aeq_transfer.network.legs import Leg
 from aeq_transfer.network.link_costs import gap_speed
 from aeq_transfer.network.streets import Streets
 from aeq_transfer.network.timetable.drawing import draw_arcs
-from aeq_transfer.network.timetable.gaps import find_gaps
+from aeq_transfer.network.timetable.gaps import Gaps, Points, site_gaps, stop_gaps
+from aeq_transfer.network.timetable.journeys import journeys_of
 from aeq_transfer.network.timetable.layout import Layout
-from aeq_transfer.network.timetable.progress_rule import walking_allowed
 from aeq_transfer.network.timetable.router import StrategyRouter
 from aeq_transfer.network.timetable.routes import Journeys
 from aeq_transfer.network.timetable.service import service_of
-from aeq_transfer.network.timetable.walks import access_walks, egress_walks
+from aeq_transfer.network.timetable.walks import access_walks
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import Timetable
 from aeq_transfer.settings import Settings
@@ -31,6 +31,14 @@ class TimetableLeg(Leg):
     layout: Layout
     joins: dict[str, pd.DataFrame]
     """How each `stop` and `site` joins the streets, with the `time` that takes."""
+    points: Points
+
+    def costs_from(self, xy: Floats, costs: Floats) -> Floats:
+        """[points, zones] The least costs that sites at `xy` (metres) would have, at the arcs' `costs`."""
+        layout = self.layout
+        (to_street, to_stop), _ = site_gaps(layout.service, layout.walk, self.points, xy)
+        other = replace(layout, gaps=replace(layout.gaps, site_to_street=to_street, site_to_stop=to_stop), sites=xy)
+        return self.router.costs_by(access_walks(other, from_zones=False), other.arcs, costs)
 
     def sites_served(self) -> Bools:
         """[sites] Those from which one can walk to a stop at which people may board."""
@@ -69,22 +77,22 @@ def timetable_leg(
 ) -> TimetableLeg:
     """From zones, then `site_points` ([sites, 2] metres), to zones. Raises InputError."""
     service = service_of(timetable, walk.places.projection)
-    walk, gaps, joins = find_gaps(service, walk, site_points, notes)
     speed = gap_speed("walk", walk.speed, settings)
+    walk, points, at_stops, stop_joins = stop_gaps(service, walk, speed, notes)
     if not speed > 0:
         notes.fault("The walk links give no speed for the way from a street to a stop. Set `network.walk_speed`.")
     if settings.costs.boarding_fare and settings.costs.value_of_time is None:
         notes.fault("Set `costs.value_of_time`, which turns `costs.boarding_fare` into minutes.")
     notes.raise_faults()
 
-    layout = Layout(service, walk, gaps, speed, settings, site_points)
-    wait_arc = int(layout.numbers["wait"][0])
-    journeys = Journeys(access_walks(layout), *layout.journeys(), egress_walks(layout), wait_arc)
+    from_sites, site_joins = site_gaps(service, walk, points, site_points)
+    layout = Layout(service, walk, Gaps(*at_stops, *from_sites), speed, settings, site_points)
+    journeys = journeys_of(layout)
     _warn_of_unserved(journeys, settings, notes)
-    walking = walking_allowed(layout.arcs, journeys.access, journeys.egress, settings.costs.max_walk)
-    free_flow = layout.arcs.time + layout.arcs.penalty
-    joins = {kind: rows.assign(time=rows["metres"] / speed) for kind, rows in joins.items()}
-    return TimetableLeg(layout.arcs, StrategyRouter(journeys, len(service.stops), walking, free_flow), layout, joins)
+    joins = {
+        kind: rows.assign(time=rows["metres"] / speed) for kind, rows in (("stop", stop_joins), ("site", site_joins))
+    }
+    return TimetableLeg(layout.arcs, StrategyRouter(journeys, layout.arcs), layout, joins, points)
 
 
 def _warn_of_unserved(journeys: Journeys, settings: Settings, notes: Notes) -> None:

@@ -3,12 +3,18 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
 
 from aeq_transfer.arrays import Floats, Ints, in_blocks
 from aeq_transfer.network.timetable.bundle import Bundle, Lists, edge_flows, end_sums, lists_of
 from aeq_transfer.network.timetable.layout import Layout
-from aeq_transfer.network.timetable.search import Web, prune, search, web_of
+from aeq_transfer.network.timetable.search import search, trace, web_of
 
+LEAST_SAVING = 2.0
+"""Minutes of walking that a leg must spare. Less is the way between the two stops of one street corner."""
+_NEAREST = 40
+"""The stops to which people may change from one that has rules."""
 _ROUNDING = 1e-9
 
 
@@ -22,6 +28,8 @@ class Walks:
     seed_arc: Ints
     """[seeds] The gap between a root and its seed, or -1."""
     arcs: int
+    direct: NDArray[np.float32]
+    """[zones, roots] For access, the minutes of walking all the way; infinity if no leg could walk as far."""
 
     @property
     def stops(self) -> Lists:
@@ -30,7 +38,7 @@ class Walks:
     def sums(self, arc_values: Floats) -> Floats:
         """[arcs] to [walks]."""
         at_seeds = np.where(self.seed_arc < 0, 0.0, arc_values[self.seed_arc])
-        return end_sums(self.trees, arc_values[self.edge_arc], seed_values=at_seeds)
+        return end_sums(self.trees, arc_values[self.edge_arc], 0.0, at_seeds)
 
     def arc_flows(self, walk_flows: Floats) -> Floats:
         """[walks] to [arcs]."""
@@ -39,41 +47,97 @@ class Walks:
         arcs, flows = np.append(self.edge_arc, self.seed_arc[crossed]), np.append(on_edges, at_seeds[crossed])
         return np.bincount(arcs, flows, self.arcs).astype(float)
 
+    def incidence(self) -> sparse.csr_array:
+        """[walks, arcs] For roots whose seeds each have a gap."""
+        web, seeds, steps, ends = self.trees
+        seed_root, step_root, root = (
+            len(web.first_leaving) * np.repeat(np.arange(len(own.first) - 1), np.diff(own.first))
+            for own in (seeds, steps, ends)
+        )
+        # A node's step comes before its seed, which it has beaten.
+        keys, first = np.unique(
+            np.append(step_root + web.tail[steps.items], seed_root + seeds.items), return_index=True
+        )
+        arc = np.append(self.edge_arc[steps.items], self.seed_arc)[first]
+        onward = np.append(web.head[steps.items].astype(int), np.full(len(seeds.items), -1))[first]
+        walk, node = np.arange(len(root)), ends.items.astype(int)
+        rows, columns = [walk[:0]], [walk[:0]]
+        while len(walk):
+            at = np.searchsorted(keys, root[walk] + node)
+            rows.append(walk)
+            columns.append(arc[at])
+            walk, node = walk[onward[at] >= 0], onward[at][onward[at] >= 0]
+        cells = np.concatenate(rows), np.concatenate(columns)
+        return sparse.csr_array((np.ones(len(cells[0])), cells), shape=(len(root), self.arcs))
 
-def access_walks(layout: Layout) -> Walks:
-    """From zones, then sites. Trees lead to their root, so these are grown with the streets reversed."""
+
+def access_walks(layout: Layout, from_zones: bool = True) -> Walks:
+    """From zones, then sites."""
     walk, gaps, arc, stops = layout.walk, layout.gaps, layout.numbers, len(layout.service.stops)
-    tail, head = np.append(stops + walk.head, gaps.street_to_stop.end), np.append(walk.tail, gaps.street_to_stop.start)
-    zones = len(walk.zone_sources)
+    zones = len(walk.zone_sources) * from_zones
     root = np.concatenate([np.arange(zones), zones + gaps.site_to_street.start, zones + gaps.site_to_stop.start])
-    node = np.concatenate([stops + walk.zone_sources, stops + gaps.site_to_street.end, gaps.site_to_stop.end])
+    node = np.concatenate([stops + walk.zone_sources[:zones], stops + gaps.site_to_street.end, gaps.site_to_stop.end])
     seed_arc = np.concatenate([np.full(zones, -1), arc["site_to_street"], arc["site_to_stop"]])
-    order = np.argsort(root, kind="stable")
-    seeds = Lists(node[order].astype(np.uint32), np.searchsorted(root[order], np.arange(zones + len(layout.sites) + 1)))
-    web = web_of(stops + walk.nodes, tail, stops + head)
-    return _grow(layout, web, np.append(arc["street"], arc["street_to_stop"]), seeds, seed_arc[order])
+    roots = zones + len(layout.sites)
+    walks = _grow(layout, _to_stops(layout), (root, node, seed_arc), roots, targets=stops + walk.zone_targets)
+    walks.direct[np.arange(zones), np.arange(zones)] = 0
+    return walks
+
+
+def change_walks(layout: Layout, stops: Ints) -> Walks:
+    """From these stops, in order, to the nearest others."""
+    gap = layout.gaps.stop_to_street
+    own = np.isin(gap.start, stops)
+    root, node = np.searchsorted(stops, gap.start[own]), len(layout.service.stops) + gap.end[own]
+    return _grow(layout, _to_stops(layout), (root, node, layout.numbers["stop_to_street"][own]), len(stops), _NEAREST)
 
 
 def egress_walks(layout: Layout) -> Walks:
     """To zones."""
     walk, gap, arc, stops = layout.walk, layout.gaps.stop_to_street, layout.numbers, len(layout.service.stops)
-    web = web_of(stops + walk.nodes, np.append(stops + walk.tail, gap.start), stops + np.append(walk.head, gap.end))
+    tail, head = np.append(stops + walk.tail, gap.start), stops + np.append(walk.head, gap.end)
     zones = len(walk.zone_targets)
-    seeds = Lists((stops + walk.zone_targets).astype(np.uint32), np.arange(zones + 1, dtype=np.int64))
-    return _grow(layout, web, np.append(arc["street"], arc["stop_to_street"]), seeds, np.full(zones, -1))
+    seeds = np.arange(zones), stops + walk.zone_targets, np.full(zones, -1)
+    return _grow(layout, (tail, head, np.append(arc["street"], arc["stop_to_street"])), seeds, zones)
 
 
-def _grow(layout: Layout, web: Web, edge_arc: Ints, seeds: Lists, seed_arc: Ints) -> Walks:
+def _to_stops(layout: Layout) -> tuple[Ints, Ints, Ints]:
+    """Trees lead to their root, so those of walks to stops are grown with the streets reversed."""
+    walk, gap, arc, stops = layout.walk, layout.gaps.street_to_stop, layout.numbers, len(layout.service.stops)
+    tail, head = np.append(stops + walk.head, gap.end), stops + np.append(walk.tail, gap.start)
+    return tail, head, np.append(arc["street"], arc["street_to_stop"])
+
+
+def _grow(
+    layout: Layout,
+    edges: tuple[Ints, Ints, Ints],
+    seeds: tuple[Ints, Ints, Ints],
+    roots: int,
+    nearest: int | None = None,
+    targets: Ints | None = None,
+) -> Walks:
+    """`edges` are tails, heads and arcs; `seeds` are roots, nodes and arcs. `direct` has the minutes to `targets`."""
     time, stops = layout.arcs.time, len(layout.service.stops)
-    edge_time, seed_time = time[edge_arc], np.where(seed_arc < 0, 0.0, time[seed_arc])
+    web, order = web_of(stops + layout.walk.nodes, *edges[:2])
+    root, node, seed_arc = (column[np.argsort(seeds[0], kind="stable")] for column in seeds)
+    starts, edge_arc = Lists(node.astype(np.uint32), np.searchsorted(root, np.arange(roots + 1))), edges[2][order]
+    edge_time, seed_time = (
+        np.column_stack([own, own]) for own in (time[edge_arc[web.entering]], (seed_arc >= 0) * time[seed_arc])
+    )
     limit = (layout.settings.costs.max_walk or np.inf) + _ROUNDING
+    reach, targets = (limit, root[:0]) if targets is None else (2 * limit + LEAST_SAVING, targets)
+    direct = np.empty((len(targets), roots), np.float32)
 
     def tree(root: int) -> tuple[Ints, Ints]:
-        own = slice(seeds.first[root], seeds.first[root + 1])
-        labels = search(web, edge_time, 0.0, seeds.items[own], seed_time[own], limit)
-        ends = np.flatnonzero(labels.cost[:stops] < limit).astype(np.uint32)
-        return prune(web, labels, ends), ends
+        own = slice(starts.first[root], starts.first[root + 1])
+        labels, taken = search(web, edge_time, 0.0, starts.items[own], seed_time[own], np.zeros(0), reach)
+        minutes = labels[:, 0]
+        direct[:, root] = minutes[targets]
+        ends = np.flatnonzero(minutes[:stops] < limit).astype(np.uint32)
+        if nearest is not None:
+            ends = ends[np.argsort(minutes[ends], kind="stable")[:nearest]]
+        return trace(web, taken, ends), ends
 
-    blocks = in_blocks(lambda first, stop: [tree(root) for root in range(first, stop)], len(seeds.first) - 1)
+    blocks = in_blocks(lambda first, stop: [tree(root) for root in range(first, stop)], roots)
     steps, ends = (lists_of([tree[part] for block in blocks for tree in block]) for part in (0, 1))
-    return Walks(Bundle(web, seeds, steps, ends), edge_arc, seed_arc, len(time))
+    return Walks(Bundle(web, starts, steps, ends), edge_arc, seed_arc, len(time), direct)
