@@ -9,6 +9,7 @@ import pandas as pd
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.database import PROJECT_DATABASE, TRANSIT_DATABASE, has_rows, is_project
 from aeq_transfer.inputs.transit.gtfs import read_gtfs_schedule
+from aeq_transfer.inputs.transit.import_log import import_losses
 from aeq_transfer.inputs.transit.period import DAY, Period, clock, listed_periods, project_periods, read_period
 from aeq_transfer.inputs.transit.project import read_project_schedule
 from aeq_transfer.notes import Notes
@@ -54,6 +55,8 @@ def draft_window(draft: Draft, folder: Path, period_id: int | None, matrix_hours
     """
     transit = draft.settings(without=("demand",)).transit
     source = draft.get("transit", "source")
+    for loss in import_losses(folder) if source in (None, "project") else ():
+        draft.say(loss)
     if source in ("project", "gtfs") and transit.model_fields_set & {"period", "start", "end"}:
         return Window(read_period(folder, transit), True)
     periods, runs = _periods(folder), _runs(folder, transit if source else Transit(source="project"))

@@ -124,5 +124,5 @@ def test_lines_that_the_importer_dropped_are_named_with_the_settings_that_read_t
 
 
 def draft_messages(folder):
-    draft_window(draft := Draft(), folder, None)
+    draft_window(draft := Draft(), folder, None, set())
     return draft.messages

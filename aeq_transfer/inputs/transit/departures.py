@@ -39,6 +39,8 @@ def leaving_together(runs: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
     coincidence: it holds for at least half the departures of one of them.
     """
     timed = runs[(runs.headway == 0) & (runs.departures > 0) & runs.pick_up]
+    if not timed.assign(minute=timed.departure // 60).duplicated(["from_stop", "minute"]).any():
+        return pd.Series(dtype=float), pd.DataFrame()
     timed = timed[_HOP].assign(
         hop=timed.groupby(_HOP).ngroup(), moment=timed.groupby([timed.from_stop, timed.departure // 60]).ngroup()
     )

@@ -74,9 +74,9 @@ class FeedTable:
             notes.warn(f"{self.where}: row {listed(self.cells.index)} {finding}")
 
     def _unknown(self, column: str, known: pd.Series, other: str) -> str | None:
-        unknown = self.cells[column][~among(self.cells[column], known)]
-        if unknown.empty:
+        if (found := among(self.cells[column], known)).all():
             return None
+        unknown = self.cells[column][~found]
         ids = listed(map(repr, unknown.unique()))
         return f"{self.where}: `{column}` {ids} (from row {unknown.index[0]}) is not in {other}"
 
@@ -105,9 +105,8 @@ class Feed:
                 raise InputError(f"{where} is missing or empty, and a feed needs it. Download the feed again.")
             return FeedTable(where, pd.DataFrame(columns=columns, dtype=str))
         cells = _cells(text, required.split(), columns, where)
-        # Not `reindex` with a `fill_value`, which fails in pandas 3.0.0 if several columns of text are absent.
-        cells = cells.assign(**{column: "" for column in columns if column not in cells})[columns]
-        return FeedTable(where, cells[(cells != "").any(axis=1)].drop_duplicates())
+        blank = pd.Series("", cells.index, dtype=str)
+        return FeedTable(where, pd.DataFrame({column: cells.get(column, blank) for column in columns}))
 
     def has_rows(self, name: str) -> bool:
         return name in self._members and len(self._attempt(lambda: self._read(name)).strip(b" \r\n\0").splitlines()) > 1
@@ -158,7 +157,8 @@ def _cells(text: str, required: list[str], columns: list[str], where: str) -> pd
     if len(long := cells.index[cells[width].str.strip() != ""]):
         raise InputError(f"{where}: row {listed(long)} has more cells than the header. Quote text that holds commas.")
     cells = pd.DataFrame({name: cells[header.index(name)].str.strip() for name in columns if name in header})
-    return cells[~cells.iloc[:, :1].eq(cells.columns[:1]).any(axis=1)]
+    headers = cells.iloc[:, :1].eq(cells.columns[:1]).any(axis=1)
+    return cells[(cells != "").any(axis=1) & ~headers].drop_duplicates()
 
 
 def _header(text: str, columns: list[str]) -> tuple[int, str, list[str]]:

@@ -20,8 +20,11 @@ _UNBROKEN = 60
 def read_vehicles(feed: Feed, calls: pd.DataFrame, known: pd.Series, notes: Notes) -> pd.DataFrame:
     """A row for each: its `trip`, its `offset` in seconds from that trip's times, and as in `Schedule.vehicles`."""
     table = feed.table("frequencies.txt", "trip_id start_time end_time headway_secs", "exact_times", needed=False)
-    table.warn_unknown("trip_id", known, "trips.txt", notes, "those frequencies are left out")
     first = calls.groupby("trip").departure.first()
+    at_set_times = {"offset": 0.0, "headway": 0.0, "span": 0.0, "repeated": False}
+    if table.cells.empty:
+        return pd.DataFrame({"trip": first.index, **at_set_times})
+    table.warn_unknown("trip_id", known, "trips.txt", notes, "those frequencies are left out")
     table = table.rows(among(table.cells.trip_id, first.index))
     table.check_unique("trip_id", "start_time")
     columns = {
@@ -54,5 +57,5 @@ def read_vehicles(feed: Feed, calls: pd.DataFrame, known: pd.Series, notes: Note
         "span": np.minimum(each.every, each.end - leaves).mask(each.exact, 0),
         "repeated": True,
     }
-    once = {"trip": first.index.difference(windows.trip), "offset": 0.0, "headway": 0.0, "span": 0.0, "repeated": False}
+    once = {"trip": first.index.difference(windows.trip), **at_set_times}
     return pd.concat([pd.DataFrame(once), pd.DataFrame(repeated)], ignore_index=True)

@@ -10,6 +10,7 @@ from aeq_transfer.inputs.transit.feed import Feed
 from aeq_transfer.inputs.transit.feed_places import ENTRANCE, PLATFORM
 from aeq_transfer.inputs.transit.feed_values import amount, number, one_of
 from aeq_transfer.inputs.transit.ids import among
+from aeq_transfer.inputs.transit.schedule import NO_PATHWAYS
 from aeq_transfer.notes import Notes
 
 _LIFT, _LIFT_MINUTES = 5, 1.0
@@ -19,6 +20,8 @@ _METRES_A_STAIR = 0.8
 
 def read_pathways(feed: Feed, stops: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """As in `Timetable`. A boarding area stands for its platform."""
+    if not (stops.kind == ENTRANCE).any() and not feed.has_rows("pathways.txt"):
+        return NO_PATHWAYS
     given = _given(feed, stops, notes)
     inside = among(stops.index, given.from_stop) | among(stops.index, given.to_stop)
     entered = among(stops.station, stops.station[stops.kind == ENTRANCE]) & (stops.station != "")

@@ -8,6 +8,7 @@ from aeq_transfer.inputs.transit.changes import IN_SEAT, LEAST_TIME, RULE_IDS
 from aeq_transfer.inputs.transit.feed import Feed
 from aeq_transfer.inputs.transit.feed_values import amount, one_of
 from aeq_transfer.inputs.transit.ids import among
+from aeq_transfer.inputs.transit.schedule import NO_RULES
 from aeq_transfer.notes import Notes
 
 
@@ -15,6 +16,8 @@ def read_rules(feed: Feed, stops: pd.DataFrame, trips: pd.DataFrame, notes: Note
     """As in `Schedule`. `trips` are all the feed's, with their `trip_id` and `route_id`."""
     columns = " ".join(f"{name}_id" for name in RULE_IDS)
     table = feed.table("transfers.txt", "transfer_type", f"{columns} min_transfer_time", needed=False)
+    if table.cells.empty:
+        return NO_RULES
     known = {"stop": stops.index, "route": trips.route_id, "trip": trips.trip_id}
     for name in RULE_IDS:
         ids, of = table.cells[f"{name}_id"], name.split("_")[1]

@@ -12,6 +12,10 @@ def _no_rows(ids: tuple[str, ...], *numbers: str) -> pd.DataFrame:
     return pd.DataFrame(columns=[*ids, *numbers]).astype(dict.fromkeys(ids, str) | dict.fromkeys(numbers, float))
 
 
+NO_RULES = _no_rows(RULE_IDS, "kind", "seconds", "rank")
+NO_PATHWAYS = _no_rows(RULE_IDS[:2], "minutes", "metres", "given")
+
+
 @dataclass(frozen=True)
 class Schedule:
     """Times are seconds."""
@@ -28,11 +32,11 @@ class Schedule:
     vehicles: pd.DataFrame
     """`trip`, its `trip_id` and `block` in a feed (or ""), and whether it is one of many that are `repeated`. One that
     keeps to a `headway`, and to no set times, stands for the `span` after its own times. Both are 0 for the others."""
-    rules: pd.DataFrame = field(default_factory=lambda: _no_rows(RULE_IDS, "kind", "seconds", "rank"))
+    rules: pd.DataFrame = field(default_factory=NO_RULES.copy)
     """Those of `transfers.txt`, by platform: `RULE_IDS` ("" for any), `kind`, `seconds` and `rank`, which is highest
     for the most specific."""
     entrances: pd.DataFrame = field(default_factory=pd.DataFrame)
-    pathways: pd.DataFrame = field(default_factory=lambda: _no_rows(RULE_IDS[:2], "minutes", "metres", "given"))
+    pathways: pd.DataFrame = field(default_factory=NO_PATHWAYS.copy)
 
 
 def hop_times(calls: pd.DataFrame) -> pd.DataFrame:

@@ -17,12 +17,13 @@ _RETRACED = 300
 def onward_trips(runs: pd.DataFrame, vehicles: pd.DataFrame, rules: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
     """A row for each `running` vehicle (`trip`) and one that it becomes (`onward`), with the `layover` in seconds."""
     first, last = (runs.drop_duplicates("trip", keep=keep).set_index("trip") for keep in ("first", "last"))
+    circling = (first.from_stop == last.to_stop).any()
+    if not circling and (vehicles.block == "").all() and not (rules.kind == IN_SEAT).any():
+        return pd.DataFrame()
     ends = first[["pattern_id", "running", "departure"]].assign(
         first_stop=first.from_stop, last_stop=last.to_stop, arrival=last.departure + last.time
     )
     ends = ends.join(vehicles.set_index("trip")).reset_index().sort_values(["departure", "trip"])
-    if (ends.block == "").all() and (ends.first_stop != ends.last_stop).all() and not (rules.kind == IN_SEAT).any():
-        return _links(ends.trip[:0], ends.trip[:0], ends.arrival[:0])
     ends["ring"] = _metres(places, ends.first_stop, ends.last_stop) <= _ONE_PLACE
     links = pd.concat([_in_blocks(ends), _round_rings(ends)], ignore_index=True)
     ends = ends.set_index("trip")

@@ -50,7 +50,7 @@ def timetable_of(schedule: Schedule, period: Period, settings: Settings, notes: 
     )
     rows, shapeless = segments.groupby("pattern_id").indices, patterns.geometry.isna() | patterns.geometry.is_empty
     lines = [np.vstack([start[rows[name]], end[rows[name][-1]]]) for name in patterns.pattern_id[shapeless]]
-    patterns.loc[shapeless, "geometry"] = np.array(list(map(shapely.LineString, lines)), dtype=object)
+    patterns.loc[shapeless, "geometry"] = np.array(list(map(shapely.linestrings, lines)), dtype=object)
     patterns["capacity"] = _capacities(patterns, schedule.source, settings.transit)
 
     stops = _stops(schedule, segments, patterns)
@@ -86,9 +86,9 @@ def _segments(runs: pd.DataFrame, hops: pd.DataFrame, lost: pd.Series) -> pd.Dat
     means = runs.groupby(_HOP).agg({"time": "mean", "dwell": "mean", "departures": "sum"}) / [60, 60, 1]
     # Shares of vehicles add up to whole ones, but for rounding.
     means["departures"] = means.departures.round(9)
-    segments = means.assign(alone=means.departures - lost.reindex(means.index, fill_value=0)).reset_index()
+    segments = means.assign(alone=means.departures - (lost.reindex(means.index, fill_value=0) if len(lost) else 0))
     columns = ["from_stop", "to_stop", "time", "dwell", "distance", "departures", "alone", "pick_up", "drop_off"]
-    return segments.merge(hops, on=_HOP)[["pattern_id", *columns]].astype({"distance": float})
+    return segments.reset_index().merge(hops, on=_HOP)[["pattern_id", *columns]].astype({"distance": float})
 
 
 def _stops(schedule: Schedule, segments: pd.DataFrame, patterns: pd.DataFrame) -> gpd.GeoDataFrame:
@@ -96,7 +96,8 @@ def _stops(schedule: Schedule, segments: pd.DataFrame, patterns: pd.DataFrame) -
         return pd.concat([hops.from_stop, hops.to_stop])
 
     stops = schedule.stops[among(schedule.stops.stop_id, served(segments))].sort_values("stop_id", ignore_index=True)
-    ways = schedule.pathways
+    if (ways := schedule.pathways).empty:
+        return stops
     kerbs = served(segments[among(segments.pattern_id, patterns.pattern_id[patterns.route_type.isin(_ON_STREETS)])])
     indoors = among(stops.stop_id, served(ways)) & ~among(stops.stop_id, kerbs)
     return stops.assign(enclosed=indoors | among(stops.stop_id, served(ways[ways.given.astype(bool)])))

@@ -10,6 +10,10 @@ class Variants:
 
     def __init__(self, runs: pd.DataFrame, links: pd.DataFrame) -> None:
         """`links` are as `onward_trips` gives them."""
+        if links.empty:
+            self.runs, self.connections = runs[runs.running], pd.DataFrame({"from_pattern": runs.pattern_id[:0]})
+            self.ids = pd.DataFrame(dict.fromkeys(("pattern_id", "variant"), self.runs.pattern_id.unique()))
+            return
         last = runs.drop_duplicates("trip", keep="last").set_index("trip")
         links = links.assign(pattern_id=last.pattern_id[links.onward].array)
         # A pattern that only starts after the period is needed for those who stay aboard.

@@ -22,6 +22,9 @@ class Lists(NamedTuple):
     def span(self, roots: range) -> slice:
         return slice(self.first[roots.start], self.first[roots.stop])
 
+    def followed_by(self, other: "Lists") -> "Lists":
+        return Lists(np.append(self.items, other.items), np.append(self.first, self.first[-1] + other.first[1:]))
+
     def of(self, roots: range) -> "Lists":
         return Lists(self.items[self.span(roots)], self.first[roots.start : roots.stop + 1] - self.first[roots.start])
 

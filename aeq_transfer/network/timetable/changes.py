@@ -36,6 +36,8 @@ class Changes:
 def find_changes(layout: Layout) -> Changes:
     service, rules = layout.service, layout.service.transfers
     ruled = np.unique(rules["start"][rules["minutes"].notna()])
+    if not len(ruled):
+        return Changes(sparse.csr_array((1, len(layout.arcs))), np.full(len(service.hops), -1))
     walks, made_of = _walks(layout, ruled)
     timed = incidence_of(len(layout.change_minutes), [layout.numbers["change"]], len(layout.arcs))
     ways = sparse.vstack([sparse.csr_array((1, len(layout.arcs))), made_of, timed], format="csr")
@@ -75,8 +77,6 @@ def find_changes(layout: Layout) -> Changes:
 def _walks(layout: Layout, stops: Ints) -> tuple[dict[int, dict[int, int]], sparse.csr_array]:
     """The way from each of `stops` to itself and to those within a walk, and the arcs of all ways but the first."""
     walks, width = {stop: {stop: 0} for stop in stops.tolist()}, len(layout.arcs)
-    if not walks:
-        return walks, sparse.csr_array((0, width))
     across, by_street = layout.gaps.stop_to_stop, change_walks(layout, stops)
     straight = np.isin(across.start, stops)
     gaps = incidence_of(straight.sum(), [layout.numbers["stop_to_stop"][straight]], width)

@@ -33,6 +33,9 @@ class Gap(NamedTuple):
     """The piece of a link that is walked after each gap, as `arc_table` describes it."""
 
 
+_NO_WALKS = Gap(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
+
+
 @dataclass(frozen=True)
 class Gaps:
     """Ends are positions among the stops, the sites and the walk layer's nodes."""
@@ -40,8 +43,8 @@ class Gaps:
     stop_to_street: Gap
     street_to_stop: Gap
     stop_to_stop: Gap
-    site_to_street: Gap
-    site_to_stop: Gap
+    site_to_street: Gap = _NO_WALKS
+    site_to_stop: Gap = _NO_WALKS
 
 
 class Points(NamedTuple):
@@ -57,8 +60,8 @@ class Points(NamedTuple):
 
 def stop_gaps(
     service: Service, walk: Streets, speed: float, notes: Notes
-) -> tuple[Streets, Points, list[Gap], pd.DataFrame]:
-    """The walk layer split at the stops, the first three kinds of `Gaps`, and the joins of each stop."""
+) -> tuple[Streets, Points, Gaps, pd.DataFrame]:
+    """The walk layer split at the stops, their gaps, and the joins of each stop."""
     stops, xy = len(service.xy), np.vstack([service.xy, service.entrance_xy])
     passages, joins = find_passages(service, speed), _join_stops(xy, walk)
     doors = joins["point"][joins["point"] >= stops]
@@ -73,17 +76,17 @@ def stop_gaps(
     every = pd.concat([own[own["start"] < stops], leaving, entering]).sort_values(["start", "metres"], kind="stable")
     shown = every.drop_duplicates(["start", "end"]).assign(point=lambda rows: rows["start"])[joins.columns]
     _describe(service, np.isin(np.arange(stops), shown["point"]), notes)
-    gaps = [
+    gaps = Gaps(
         _gap(out.assign(end=walk.entry[out["end"]])),
         _gap(back.rename(columns=dict(_BOTH_WAYS))),
         _gap(_between_stops(service, passages, entered)),
-    ]
+    )
     behind_doors = enclosed & _linked(passages, np.arange(stops, len(xy)), len(xy))
     points = Points(xy, gap_of(joins[joins["link"] >= 0], len(xy)), ~behind_doors, passages)
     return walk, points, gaps, shown.reset_index(drop=True)
 
 
-def site_gaps(service: Service, walk: Streets, points: Points, sites: Floats) -> tuple[list[Gap], pd.DataFrame]:
+def site_gaps(service: Service, walk: Streets, points: Points, sites: Floats) -> tuple[dict[str, Gap], pd.DataFrame]:
     """The last two kinds of `Gaps`, and the joins of each site. Sites split nothing."""
     joins = find_entrances(walk, sites)
     ways, stops = ways_out(walk, joins), len(service.xy)
@@ -94,7 +97,9 @@ def site_gaps(service: Service, walk: Streets, points: Points, sites: Floats) ->
     to_stops = {"point": gap.start, "link": -1, "place": -1, "x": x, "y": y, "metres": gap.metres}
     to_stops["stop"] = service.stops["stop_id"].to_numpy()[gap.end]
     to_street = Gap(ways["point"].to_numpy(), ways["head"].to_numpy(), ways["metres"].to_numpy(), ways)
-    return [to_street, gap], pd.concat([joins, pd.DataFrame(to_stops)], ignore_index=True)
+    return {"site_to_street": to_street, "site_to_stop": gap}, pd.concat(
+        [joins, pd.DataFrame(to_stops)], ignore_index=True
+    )
 
 
 def _gap(walks: pd.DataFrame) -> Gap:
@@ -133,7 +138,9 @@ def _between_stops(service: Service, passages: pd.DataFrame, entered: Bools) -> 
 def _from_sites(sites: Floats, points: Points, site_gap: Floats) -> pd.DataFrame:
     """People walk straight to a stop that is at hand, or that is nearer than the streets are to either."""
     placed = np.flatnonzero(np.isfinite(sites).all(axis=1))
-    near = scipy.spatial.KDTree(sites[placed]).sparse_distance_matrix(scipy.spatial.KDTree(points.xy), IN_STATION, output_type="ndarray")
+    near = scipy.spatial.KDTree(sites[placed]).sparse_distance_matrix(
+        scipy.spatial.KDTree(points.xy), IN_STATION, output_type="ndarray"
+    )
     walks = _straight(sites, points.xy, np.column_stack([placed[near["i"]], near["j"]]))
     site, point = walks["start"], walks["end"]
     reach = np.maximum(np.clip(site_gap, TO_STOP, IN_STATION)[site], np.minimum(points.to_street, TO_STREET)[point])

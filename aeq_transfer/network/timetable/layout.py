@@ -16,13 +16,16 @@ from aeq_transfer.network.timetable.gaps import Gaps
 from aeq_transfer.network.timetable.service import Service
 from aeq_transfer.settings import Settings
 
+Part = dict[str, np.ndarray]
+"""Columns of `Arcs`."""
+
 
 @dataclass(frozen=True)
 class Layout:
     """The arcs come in parts: `street` (the walk layer's own, first), one for each kind of gap, `ride`, `dwell` and
     `board` for each hop, one for each `connection` and each of the times that rules give a `change`, and one arc each
     for all `transfer`s and all `wait`ing. The flow on that last is in person-minutes of combined headway, so that
-    waiting is a sum over arcs like any other time.
+    waiting is a sum over arcs like any other time. The gaps from sites come last, so sites renumber no other arc.
     """
 
     service: Service
@@ -40,12 +43,12 @@ class Layout:
         return np.unique(minutes[np.isfinite(minutes)])
 
     @cached_property
-    def _parts(self) -> dict[str, pd.DataFrame]:
+    def _parts(self) -> dict[str, Part]:
         service, costs, factor = self.service, self.settings.costs, self.settings.transit.wait_factor
         streets, hops = self.walk.arcs, len(service.hops)
         fare = 60 * costs.boarding_fare / costs.value_of_time if costs.value_of_time else 0.0
         parts = {"street": _part("walk", len(streets), streets.time, streets.penalty, streets.distance)}
-        parts["street"] = parts["street"].assign(link=streets.link, forward=streets.forward, share=streets.share)
+        parts["street"] = parts["street"] | {"link": streets.link, "forward": streets.forward, "share": streets.share}
         for name, gap in vars(self.gaps).items():
             time = gap.metres / self.speed
             parts[name] = _part("walk", len(time), time, (costs.walk_weight - 1) * time, gap.metres)
@@ -53,6 +56,7 @@ class Layout:
                 parts[name] = _followed_by(parts[name], gap.along)
         held, change = service.connections["minutes"].to_numpy(), self.change_minutes
         waited = held * ~service.connections["aboard"].to_numpy()
+        sites = {name: parts.pop(name) for name in ("site_to_street", "site_to_stop")}
         return parts | {
             "ride": _part("transit", hops, service.column("time"), 0, service.column("distance")),
             "dwell": _part("transit", hops, service.column("dwell"), 0),
@@ -61,31 +65,35 @@ class Layout:
             "change": _part("transit", len(change), change, (costs.walk_weight - 1) * change),
             "transfer": _part("transit", 1, 0, costs.transfer_penalty),
             "wait": _part("transit", 1, factor, (costs.wait_weight - 1) * factor),
+            **sites,
         }
 
     @cached_property
     def numbers(self) -> dict[str, Ints]:
         """The arcs of each part."""
-        stops = np.cumsum([len(part) for part in self._parts.values()])
+        stops = np.cumsum([len(part["time"]) for part in self._parts.values()])
         return dict(zip(self._parts, np.split(np.arange(stops[-1]), stops[:-1]), strict=True))
 
     @cached_property
     def arcs(self) -> Arcs:
-        table, transit, ride = pd.concat(self._parts.values()), self.settings.transit, self.numbers["ride"]
-        scale, capacity = np.zeros((2, len(table)))
+        parts, transit, ride = self._parts, self.settings.transit, self.numbers["ride"]
+        columns = {name: np.concatenate([part[name] for part in parts.values()]) for name in parts["street"]}
+        scale, capacity = np.zeros((2, len(columns["time"])))
         scale[ride], capacity[ride] = transit.crowding * self.service.column("time"), self.service.column("capacity")
-        columns = {name: table[name].to_numpy(copy=True) for name in table}
         return Arcs(**columns, delay=Delay.power(scale, capacity, transit.crowding_power), delay_is_time=False)
 
 
-def _part(layer: str, count: int, time: ArrayLike, penalty: ArrayLike, distance: ArrayLike = 0) -> pd.DataFrame:
-    numbers = pd.DataFrame({"time": time, "penalty": penalty, "distance": distance}, index=range(count), dtype=float)
-    return numbers.assign(layer=LAYERS.index(layer), link=-1, forward=True, share=1.0)
+def _part(layer: str, count: int, time: ArrayLike, penalty: ArrayLike, distance: ArrayLike = 0) -> Part:
+    numbers = {"time": time, "penalty": penalty, "distance": distance, "share": 1}
+    kinds = {"layer": LAYERS.index(layer), "link": -1, "forward": True}
+    part = {name: np.full(count, value, dtype=float) for name, value in numbers.items()}
+    return part | {name: np.full(count, value) for name, value in kinds.items()}
 
 
-def _followed_by(gaps: pd.DataFrame, pieces: pd.DataFrame) -> pd.DataFrame:
-    sums = {name: gaps[name] + pieces[name] for name in ("time", "penalty", "distance")}
-    return gaps.assign(**sums, link=pieces["link"], forward=pieces["forward"], share=pieces["end"] - pieces["start"])
+def _followed_by(gaps: Part, pieces: pd.DataFrame) -> Part:
+    sums = {name: gaps[name] + pieces[name].to_numpy() for name in ("time", "penalty", "distance")}
+    share = (pieces["end"] - pieces["start"]).to_numpy()
+    return gaps | sums | {"link": pieces["link"].to_numpy(), "forward": pieces["forward"].to_numpy(), "share": share}
 
 
 def incidence_of(edges: int, arcs: list[Ints], width: int) -> sparse.csr_array:

@@ -1,23 +1,25 @@
 """Building the leg, and reading its flows."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from aeq_transfer.arrays import Bools, Floats
+from aeq_transfer.cache import kept_with_notes
 from aeq_transfer.network.legs import Leg
 from aeq_transfer.network.link_costs import gap_speed
 from aeq_transfer.network.streets import Streets
 from aeq_transfer.network.timetable.drawing import draw_arcs
-from aeq_transfer.network.timetable.gaps import Gaps, Points, site_gaps, stop_gaps
+from aeq_transfer.network.timetable.gaps import Points, site_gaps, stop_gaps
 from aeq_transfer.network.timetable.journeys import journeys_of
 from aeq_transfer.network.timetable.layout import Layout
 from aeq_transfer.network.timetable.router import StrategyRouter
 from aeq_transfer.network.timetable.routes import Journeys
 from aeq_transfer.network.timetable.service import service_of
-from aeq_transfer.network.timetable.walks import access_walks
+from aeq_transfer.network.timetable.walks import site_walks
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import Timetable
 from aeq_transfer.settings import Settings
@@ -35,10 +37,8 @@ class TimetableLeg(Leg):
 
     def costs_from(self, xy: Floats, costs: Floats) -> Floats:
         """[points, zones] The least costs that sites at `xy` (metres) would have, at the arcs' `costs`."""
-        layout = self.layout
-        (to_street, to_stop), _ = site_gaps(layout.service, layout.walk, self.points, xy)
-        other = replace(layout, gaps=replace(layout.gaps, site_to_street=to_street, site_to_stop=to_stop), sites=xy)
-        return self.router.costs_by(access_walks(other, from_zones=False), other.arcs, costs)
+        other, _ = _with_sites(self.layout, self.points, xy)
+        return self.router.costs_by(site_walks(other), other.arcs, costs)
 
     def sites_served(self) -> Bools:
         """[sites] Those from which one can walk to a stop at which people may board."""
@@ -76,23 +76,36 @@ def timetable_leg(
     timetable: Timetable, walk: Streets, site_points: Floats, settings: Settings, notes: Notes
 ) -> TimetableLeg:
     """From zones, then `site_points` ([sites, 2] metres), to zones. Raises InputError."""
-    service = service_of(timetable, walk.places.projection)
-    speed = gap_speed("walk", walk.speed, settings)
-    walk, points, at_stops, stop_joins = stop_gaps(service, walk, speed, notes)
+    depends_on = timetable, walk, settings.costs, settings.transit, settings.network.walk_speed
+    build = partial(_without_sites, timetable, walk, settings)
+    layout, journeys, points, stop_joins = kept_with_notes("timetable-leg", depends_on, build, notes)
+    layout, site_joins = _with_sites(replace(layout, settings=settings), points, site_points)
+    joins = {"stop": stop_joins, "site": site_joins}
+    joins = {kind: rows.assign(time=rows["metres"] / layout.speed) for kind, rows in joins.items()}
+    router = StrategyRouter(journeys.with_origins(site_walks(layout)), layout.arcs)
+    return TimetableLeg(layout.arcs, router, layout, joins, points)
+
+
+def _without_sites(
+    timetable: Timetable, walk: Streets, settings: Settings, notes: Notes
+) -> tuple[Layout, Journeys, Points, pd.DataFrame]:
+    service, speed = service_of(timetable, walk.places.projection), gap_speed("walk", walk.speed, settings)
+    walk, points, gaps, joins = stop_gaps(service, walk, speed, notes)
     if not speed > 0:
         notes.fault("The walk links give no speed for the way from a street to a stop. Set `network.walk_speed`.")
     if settings.costs.boarding_fare and settings.costs.value_of_time is None:
         notes.fault("Set `costs.value_of_time`, which turns `costs.boarding_fare` into minutes.")
     notes.raise_faults()
-
-    from_sites, site_joins = site_gaps(service, walk, points, site_points)
-    layout = Layout(service, walk, Gaps(*at_stops, *from_sites), speed, settings, site_points)
+    layout = Layout(service, walk, gaps, speed, settings, np.zeros((0, 2)))
     journeys = journeys_of(layout)
     _warn_of_unserved(journeys, settings, notes)
-    joins = {
-        kind: rows.assign(time=rows["metres"] / speed) for kind, rows in (("stop", stop_joins), ("site", site_joins))
-    }
-    return TimetableLeg(layout.arcs, StrategyRouter(journeys, layout.arcs), layout, joins, points)
+    return replace(layout), journeys, points, joins
+
+
+def _with_sites(layout: Layout, points: Points, xy: Floats) -> tuple[Layout, pd.DataFrame]:
+    """In place of any that it has, and their joins."""
+    gaps, joins = site_gaps(layout.service, layout.walk, points, xy)
+    return replace(layout, gaps=replace(layout.gaps, **gaps), sites=xy), joins
 
 
 def _warn_of_unserved(journeys: Journeys, settings: Settings, notes: Notes) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from aeq_transfer import progress
 from aeq_transfer.arrays import Floats, Ints, in_order, kernel
+from aeq_transfer.cache import kept
 from aeq_transfer.network.legs import LAYERS, Arcs
 from aeq_transfer.network.timetable.bundle import Lists, end_sums, lists_of
 from aeq_transfer.network.timetable.routes import Journeys, Strategies, StrategyRoutes, distinct_routes
@@ -29,6 +30,7 @@ class StrategyRouter:
     def __init__(self, journeys: Journeys, arcs: Arcs) -> None:
         self.journeys = journeys
         self._free_flow, self._walking = _rounded(arcs.time + arcs.penalty), walking_minutes(arcs)
+        self._sets = 1 + _MOST_ROUNDS * bool(len(arcs.delay.index))
         self._uncrowded: Strategies | None = None
         self._recent: deque[tuple[Floats, Strategies]] = deque(maxlen=_MOST_ROUNDS)
 
@@ -63,16 +65,20 @@ class StrategyRouter:
         return least.T
 
     def _found(self, costs: Floats) -> Strategies:
-        access, taken = self.journeys.access, self._search(costs)
-        walks = access.sums(costs), access.sums(self._walking)
-        return Strategies(self.journeys, taken, self._enter(taken, costs, access, walks))
-
-    def _search(self, costs: Floats) -> Ints:
-        """[zones, bytes] The edges taken towards each zone, from every stop. Sites play no part in it."""
-        journeys, values = self.journeys, (costs, self._walking)
-        web, seeds, stops, wait = journeys.web, journeys.alighted, journeys.egress.stops, costs[journeys.wait_arc]
-        edges = np.column_stack([journeys.incidence @ own for own in values])[web.entering]
+        journeys, access, values = self.journeys, self.journeys.access, (costs, self._walking)
+        edges = np.column_stack([journeys.incidence @ own for own in values])[journeys.web.entering]
         egress = np.column_stack([journeys.egress.sums(own) for own in values])
+        wait, walks = float(costs[journeys.wait_arc]), (access.sums(costs), access.sums(self._walking))
+        searched = journeys.web, journeys.alighted, journeys.waiting_nodes, edges, egress, wait, self.least_saving
+        taken = kept("strategies", searched, lambda: self._search(edges, egress, wait))
+        entered = searched, access.stops, access.direct, walks
+        walk = kept("first-stops", entered, lambda: self._enter(taken, costs, access, walks))
+        return Strategies(journeys, taken, walk, self._sets)
+
+    def _search(self, edges: Floats, egress: Floats, wait: float) -> Ints:
+        """[zones, bytes] The edges taken towards each zone, from every stop. Sites play no part in it."""
+        journeys = self.journeys
+        web, seeds, stops = journeys.web, journeys.alighted, journeys.egress.stops
         taken = np.empty((journeys.shape[1], len(web.tail) // 8 + 1), np.uint8)
 
         def towards(zones: range) -> None:

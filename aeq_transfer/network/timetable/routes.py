@@ -1,6 +1,6 @@
 """Strategies held fixed, as routes whose arcs are fractional."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,8 +13,8 @@ from aeq_transfer.network.timetable.walks import Walks
 
 _EDGES_WORTH_THREADS = 2_000_000
 """Summed over zones, as is the next."""
-_MOST_EDGES_KEPT = 250_000_000
-"""Beyond this, a strategy's steps are traced afresh for each sweep: they would take more memory than all else."""
+_MOST_EDGES_KEPT = 600_000_000
+"""Beyond this, steps are traced afresh for each sweep. They take about a byte for each edge and zone."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +39,19 @@ class Journeys:
     def size(self) -> int:
         return self.shape[1] * len(self.web.tail)
 
-    @cached_property
+    @property
     def blocks(self) -> list[range]:
         """Of target zones. They do not depend on the number of cores, so neither does the rounding of their sum."""
         zones = self.shape[1]
         step = min(zones // 16 + 1, 64) if self.size > _EDGES_WORTH_THREADS else zones
         return [range(first, min(first + step, zones)) for first in range(0, zones, step)]
+
+    def with_origins(self, walks: Walks) -> "Journeys":
+        """Their own arcs come after all the others."""
+        cells = self.incidence.data, self.incidence.indices, self.incidence.indptr
+        incidence = sparse.csr_array(cells, shape=(len(self.web.tail), walks.arcs))
+        egress = replace(self.egress, arcs=walks.arcs)
+        return replace(self, access=self.access.followed_by(walks), incidence=incidence, egress=egress)
 
     def bundle(self, taken: Ints, zones: range, ends: Lists) -> Bundle:
         """The strategies to these zones from their `ends`."""
@@ -62,10 +69,12 @@ class Strategies:
     """[zones, bytes] A bit for each edge, whether or not any origin's travellers come to it."""
     walk: Ints
     """[zones, origins] The access walk, or -1 where there is no route."""
+    sets: int = 1
+    """How many such as these may be held at once."""
     _kept: dict[range, tuple[Ints, Bundle]] = field(default_factory=dict, repr=False)
 
     def only(self, pairs: Bools) -> "Strategies":
-        return Strategies(self.journeys, self.taken, np.where(pairs, self.walk, np.int32(-1)))
+        return Strategies(self.journeys, self.taken, np.where(pairs, self.walk, np.int32(-1)), self.sets)
 
     @cached_property
     def first_route(self) -> Ints:
@@ -82,7 +91,7 @@ class Strategies:
         journeys, walks = self.journeys, self.walk[zones.start : zones.stop]
         walks, first = walks[walks >= 0], self.first_route[zones.start : zones.stop + 1]
         block = walks, journeys.bundle(self.taken, zones, Lists(journeys.access.stops.items[walks], first - first[0]))
-        if journeys.size <= _MOST_EDGES_KEPT:
+        if self.sets * journeys.size <= _MOST_EDGES_KEPT:
             self._kept[zones] = block
         return block
 

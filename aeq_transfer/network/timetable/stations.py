@@ -34,11 +34,17 @@ def find_passages(service: Service, speed: float) -> pd.DataFrame:
 
 def shortest(*walks: pd.DataFrame) -> pd.DataFrame:
     """The shortest of the walks between each `start` and `end`, in order of those."""
-    every = pd.concat([own[["start", "end", "metres"]] for own in walks])
-    return every.sort_values(["start", "end", "metres"]).drop_duplicates(["start", "end"], ignore_index=True)
+    start, end, metres = (
+        np.concatenate([own[name].to_numpy() for own in walks]) for name in ("start", "end", "metres")
+    )
+    order = np.lexsort((metres, end, start))
+    order = order[(np.diff(start[order], prepend=-1) != 0) | (np.diff(end[order], prepend=-1) != 0)]
+    return pd.DataFrame({"start": start[order], "end": end[order], "metres": metres[order]})
 
 
 def joined_up(first: pd.DataFrame, then: pd.DataFrame) -> pd.DataFrame:
     """Each walk of `first`, followed by each of `then` that starts where it ends."""
+    if first.empty:
+        return then[:0]
     both = first.merge(then, left_on="end", right_on="start", suffixes=("", "_then"))
     return both.assign(end=both["end_then"], metres=both["metres"] + both["metres_then"])

@@ -47,6 +47,12 @@ class Walks:
         arcs, flows = np.append(self.edge_arc, self.seed_arc[crossed]), np.append(on_edges, at_seeds[crossed])
         return np.bincount(arcs, flows, self.arcs).astype(float)
 
+    def followed_by(self, other: "Walks") -> "Walks":
+        """With the roots of other walks on the same web, and over the other's arcs."""
+        trees = Bundle(self.trees.web, *map(Lists.followed_by, self.trees[1:], other.trees[1:]))
+        seed_arc, direct = np.append(self.seed_arc, other.seed_arc), np.hstack([self.direct, other.direct])
+        return Walks(trees, self.edge_arc, seed_arc, other.arcs, direct)
+
     def incidence(self) -> sparse.csr_array:
         """[walks, arcs] For roots whose seeds each have a gap."""
         web, seeds, steps, ends = self.trees
@@ -71,17 +77,23 @@ class Walks:
         return sparse.csr_array((np.ones(len(cells[0])), cells), shape=(len(root), self.arcs))
 
 
-def access_walks(layout: Layout, from_zones: bool = True) -> Walks:
-    """From zones, then sites."""
-    walk, gaps, arc, stops = layout.walk, layout.gaps, layout.numbers, len(layout.service.stops)
-    zones = len(walk.zone_sources) * from_zones
-    root = np.concatenate([np.arange(zones), zones + gaps.site_to_street.start, zones + gaps.site_to_stop.start])
-    node = np.concatenate([stops + walk.zone_sources[:zones], stops + gaps.site_to_street.end, gaps.site_to_stop.end])
-    seed_arc = np.concatenate([np.full(zones, -1), arc["site_to_street"], arc["site_to_stop"]])
-    roots = zones + len(layout.sites)
-    walks = _grow(layout, _to_stops(layout), (root, node, seed_arc), roots, targets=stops + walk.zone_targets)
-    walks.direct[np.arange(zones), np.arange(zones)] = 0
+def access_walks(layout: Layout) -> Walks:
+    """From zones."""
+    walk, stops = layout.walk, len(layout.service.stops)
+    zones = len(walk.zone_sources)
+    seeds = np.arange(zones), stops + walk.zone_sources, np.full(zones, -1)
+    walks = _grow(layout, _to_stops(layout), seeds, zones, targets=stops + walk.zone_targets)
+    np.fill_diagonal(walks.direct, 0)
     return walks
+
+
+def site_walks(layout: Layout) -> Walks:
+    """From sites."""
+    to_street, to_stop, arc = layout.gaps.site_to_street, layout.gaps.site_to_stop, layout.numbers
+    stops = len(layout.service.stops)
+    root, node = np.append(to_street.start, to_stop.start), np.append(stops + to_street.end, to_stop.end)
+    seeds = root, node, np.append(arc["site_to_street"], arc["site_to_stop"])
+    return _grow(layout, _to_stops(layout), seeds, len(layout.sites), targets=stops + layout.walk.zone_targets)
 
 
 def change_walks(layout: Layout, stops: Ints) -> Walks:
