@@ -2,6 +2,7 @@
 
 import pickle
 from collections import defaultdict
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -46,7 +47,7 @@ class City:
             "max_walk": [None, 15, 25][random.integers(3)],
         }
 
-    def leg(self, rename=lambda name: name, shuffle=list, sites=()):
+    def leg(self, rename=lambda name: name, shuffle=list, sites=(), **tables):
         nodes = {rename(node): xy for node, xy in self.corners.items()}
         nodes |= {zone: np.add(self.corners[node], 100) for zone, node in self.zones.items()}
         links = [street | {end: rename(street[end]) for end in ("a_node", "b_node")} for street in self.streets]
@@ -58,7 +59,7 @@ class City:
             str(rename(number)): hops.assign(from_stop=hops.from_stop.map(names), to_stop=hops.to_stop.map(names))
             for number, hops in shuffle(enumerate(self.lines.values()))
         }
-        return make_leg(inputs, make_timetable(stops, lines), sites, costs=self.costs)
+        return make_leg(inputs, replace(make_timetable(stops, lines), **tables), sites, costs=self.costs)
 
     def textbook_edges(self):
         """The same city as a graph of the usual kind, with every walk worked out beforehand as one edge."""
@@ -134,6 +135,25 @@ def test_costs_on_coquimbo_equal_aequilibraes_on_the_same_graph(coquimbo):
     ours = assign(any_ride(leg))[0]
     assert np.isfinite(ours).sum() > 1000
     assert_allclose(ours, aequilibrae_costs(edges, *([(side, z) for z in zones] for side in ("from", "to"))), rtol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_rules_for_changing_give_the_costs_of_a_graph_built_independently(seed):
+    city = City(seed)
+    city.costs["max_walk"] = None
+    stops = [str(stop) for stop in list(city.corners)[::2]]
+    rules = {(a, b): city.random.choice([0.5, 6, np.inf]) for a in stops for b in stops if city.random.random() < 0.4}
+    edges = []
+    for tail, head, time, frequency in city.textbook_edges():
+        if (tail[0], head[0]) == ("off", "wait") and (rule := rules.get((tail[1], head[1]))):
+            time = rule * city.costs["walk_weight"] + city.costs["transfer_penalty"]
+        edges += [(tail, head, time, frequency)] * bool(time < np.inf)
+    transfers = pd.DataFrame(
+        [(*pair, rule) for pair, rule in rules.items()], columns=["from_stop", "to_stop", "minutes"]
+    )
+    ours = assign(any_ride(city.leg(transfers=transfers.assign(from_pattern="", to_pattern=""))))[0]
+    ends = ([(side, zone) for zone in city.zones] for side in ("from", "to"))
+    assert_allclose(ours, aequilibrae_costs(edges, *ends), rtol=1e-6)
 
 
 def several_rounds(city):

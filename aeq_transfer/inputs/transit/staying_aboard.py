@@ -33,7 +33,7 @@ def onward_trips(runs: pd.DataFrame, vehicles: pd.DataFrame, rules: pd.DataFrame
     links = links[ends.running[links.trip].to_numpy()]
     pairs = pd.MultiIndex.from_arrays([ends.pattern_id[links[side]] for side in ("trip", "onward")])
     rings, stops = set(ends.pattern_id[ends.ring]), _stops_of(runs, ends.loc[[*links.trip, *links.onward]], places)
-    useless = [pair for pair in pairs.unique() if pair[0] not in rings and _retraces(*map(stops.get, pair))]
+    useless = [pair for pair in pairs.unique() if pair[0] not in rings and _retraces(stops[pair[0]], stops[pair[1]])]
     return links[~pairs.isin(useless)] if useless else links
 
 

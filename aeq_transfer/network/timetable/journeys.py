@@ -108,7 +108,7 @@ def _riding(layout: Layout, changes: Changes, nodes: _Nodes) -> list[_Edges]:
     timed = [ride[before[~seated]], arc["connection"][~seated], arc["transfer"], arc["board"][after[~seated]]]
     return [
         _Edges(aboard + stay - 1, aboard + stay, [ride[stay - 1], arc["dwell"][stay]]),
-        _Edges(aboard + alight, nodes.alighted + service.column("end")[alight], [ride[alight]]),
+        _Edges(aboard + alight, nodes.alighted + service.column("end").astype(int)[alight], [ride[alight]]),
         _Edges(aboard + ruled, nodes.ruled + changes.class_of[ruled], [ride[ruled]]),
         _Edges(aboard + before[seated], aboard + after[seated], through),
         _Edges(aboard + before[~seated], aboard + after[~seated], timed),

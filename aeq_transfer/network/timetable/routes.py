@@ -145,7 +145,7 @@ class StrategyRoutes:
             parts = []
             for own, start in zip(self.rounds, self._starts, strict=False):
                 (walks, bundle), entering = own.block(zones), flows[start:][own.routes(zones)]
-                parts.append((np.bincount(walks, entering, len(access)), *edge_flows(bundle, entering)))
+                parts.append((np.bincount(walks, entering, len(access)).astype(float), *edge_flows(bundle, entering)))
             return parts
 
         for zones, parts in zip(journeys.blocks, in_order(load, journeys.blocks), strict=True):

@@ -41,11 +41,11 @@ def web_of(nodes: int, tail: Ints, head: Ints, frequency: Floats | None = None) 
     order = np.argsort(tail, kind="stable")
     tail, head, every = tail[order], head[order], np.arange(nodes + 1)
     entering = np.argsort(head, kind="stable")
-    index = np.searchsorted(tail, every), entering, np.searchsorted(head[entering], every)
+    index = np.searchsorted(tail, every), entering, tail[entering], np.searchsorted(head[entering], every)
     boardings = np.zeros(0) if frequency is None else frequency[order][: np.count_nonzero(frequency)]
     # Unsigned indices spare the kernels a test for negative ones at every lookup.
-    tail, head, leaving, entering, first = (array.astype(np.uint32) for array in (tail, head, *index))
-    return Web(tail, head, boardings, leaving, entering, tail[entering], first), order
+    leaving, by_head, source, first = (array.astype(np.uint32) for array in index)
+    return Web(tail.astype(np.uint32), head.astype(np.uint32), boardings, leaving, by_head, source, first), order
 
 
 @kernel
@@ -161,7 +161,7 @@ def trace(web: Web, taken: Ints, ends: Ints) -> Ints:
                 continue
             for own in range(first[node], edge):
                 steps[count] = own
-                count += np.int64(taken[own >> _THREE] >> (own & _SEVEN) & _ONE)
+                count += int(np.int64(taken[own >> _THREE] >> (own & _SEVEN) & _ONE))
             if not top:
                 break
             top -= 1
