@@ -9,11 +9,15 @@ import geopandas as gpd
 import pandas as pd
 
 from aeq_transfer.analysis.check import Check, check_outline, check_study
-from aeq_transfer.analysis.compare import compare
+from aeq_transfer.analysis.compare import compare, dotted
 from aeq_transfer.errors import InputError, warn
-from aeq_transfer.inputs.read import study_folder
+from aeq_transfer.inputs.read import read_study, study_folder
+from aeq_transfer.inputs.study_file import read_settings
+from aeq_transfer.notes import Notes
 from aeq_transfer.outputs.export.geopackage import write_geopackage
+from aeq_transfer.outputs.export.input_layers import export_inputs
 from aeq_transfer.outputs.run_menu import add_entries, remove_entries
+from aeq_transfer.outputs.settings_file import write_settings
 from aeq_transfer.outputs.storage import check_name, delete_run, list_runs, load_run
 from aeq_transfer.problem.build import Outline
 from aeq_transfer.result import Result
@@ -56,6 +60,24 @@ class StudyFolder:
         if out is not None:
             write_geopackage({"candidates": sites}, Path(out))
         return sites
+
+    def settings(self: Place, changes: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """What `transfer.toml` sets, defaults included. `changes` are written into it first, and None removes a key.
+
+        The file keeps its comments. A study that is open keeps the settings that it was opened with.
+        """
+        if changes:
+            write_settings(_folder_of(self), changes)
+        return dotted(read_settings(_folder_of(self)).model_dump(mode="json"))
+
+    def export(self: Place, path: str | PathLike[str]) -> Path:
+        """Write the streets, transit routes, stops and candidates, as they are read, to a styled GeoPackage."""
+        if isinstance(self, StudyFolder):
+            export_inputs(self._outline.inputs, self._outline.settings, Path(path))
+        else:
+            settings = read_settings(folder := study_folder(self))
+            export_inputs(read_study(folder, settings, Notes()), settings, Path(path))
+        return Path(path)
 
     def runs(self: Place) -> pd.DataFrame:
         """The saved runs, oldest first."""

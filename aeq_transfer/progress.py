@@ -8,9 +8,30 @@ Listener = Callable[[str, float, str], None]
 """Called with the step's name, the fraction done (1 when it ends) and a short status."""
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_is_cancelled: ContextVar[Callable[[], bool] | None] = ContextVar("is_cancelled", default=None)
+
+
+class Cancelled(BaseException):
+    """The caller no longer wants the answer. Like Ctrl-C, it passes the handlers of errors."""
+
+
+def check_cancelled() -> None:
+    """For loops that take long and report nothing. Every report checks too."""
+    if (is_cancelled := _is_cancelled.get()) is not None and is_cancelled():
+        raise Cancelled
+
+
+@contextmanager
+def cancelled_when(is_cancelled: Callable[[], bool]) -> Iterator[None]:
+    token = _is_cancelled.set(is_cancelled)
+    try:
+        yield
+    finally:
+        _is_cancelled.reset(token)
 
 
 def report(step: str, fraction: float, status: str = "") -> None:
+    check_cancelled()
     if (listener := _listener.get()) is not None:
         listener(step, min(max(fraction, 0.0), 1.0), status)
 

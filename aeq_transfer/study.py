@@ -22,8 +22,8 @@ from aeq_transfer.design.fees import fees_of
 from aeq_transfer.design.paradox import check_design, find_paradoxes
 from aeq_transfer.errors import listed, warn
 from aeq_transfer.folder import StudyFolder
-from aeq_transfer.inputs.read import read_frames, read_study, study_folder
-from aeq_transfer.inputs.study_file import parse_settings, read_settings
+from aeq_transfer.inputs.read import read_frames, read_study, study_folder, with_site_changes
+from aeq_transfer.inputs.study_file import override, parse_settings, read_settings
 from aeq_transfer.notes import Note, Notes
 from aeq_transfer.problem.build import Problem, outline, with_routes
 from aeq_transfer.result import Result
@@ -42,6 +42,7 @@ class Study(StudyFolder):
     """Make one with `open` or `from_frames`. Routes are generated on first use and shared by all later calls."""
 
     def __init__(self, inputs: Inputs, settings: Settings, notes: Notes, began: float) -> None:
+        self._read_notes = tuple(notes.items)
         self._outline = outline(inputs, settings, notes)
         self._settings, self._folder = settings, inputs.folder
         self._overrides = {}
@@ -229,6 +230,13 @@ class Study(StudyFolder):
         calibrated = calibrate(self._outline, shares)
         warn(calibrated.warnings)
         return calibrated.overrides
+
+    def _with_site_changes(self, changes: Mapping[str, Mapping[str, Any]]) -> "Study":
+        """The study that more `sites.changes` would give, without reading it again."""
+        began, notes, own = time.perf_counter(), Notes(list(self._read_notes)), self._settings.sites.changes
+        merged = {site: {**own.get(site, {}), **changes.get(site, {})} for site in (*own, *changes)}
+        settings = override(self._settings, {"sites.changes": merged})
+        return Study(with_site_changes(self._outline.inputs, settings, notes), settings, notes, began)
 
     def _taken_up(self, design: Mapping[str, float] | Result | None) -> tuple["Study", Result]:
         """A result, and the study that gives its figures. An earlier result keeps its own settings."""

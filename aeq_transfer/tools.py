@@ -3,14 +3,21 @@
 from os import PathLike
 from pathlib import Path
 
+from aeq_transfer.errors import InputError
 
-def install_qgis_plugin(zip_file: str | PathLike[str] | None = None) -> list[Path]:
-    """Install the QGIS plugin, set to run the engine in this Python, or write it as a zip. Gives what was written."""
+
+def install_qgis_plugin(zip_file: str | PathLike[str] | None = None, *, share: bool = False) -> list[Path]:
+    """Install the QGIS plugin, set to run the engine in this Python, or write it as a zip. Gives what was written.
+
+    A zip to `share` with other people names no Python, and tells them how to install their own.
+    """
     from aeq_transfer.outputs.qgis_install import install_plugin, write_plugin_zip
 
+    if zip_file is None and share:
+        raise InputError("--share makes a zip for other people. Name it with --zip FILE.")
     if zip_file is None:
         return install_plugin()
-    write_plugin_zip(Path(zip_file))
+    write_plugin_zip(Path(zip_file), share)
     return [Path(zip_file)]
 
 

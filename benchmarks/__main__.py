@@ -9,7 +9,7 @@ from pathlib import Path
 os.environ.setdefault("AEQ_SHOW_PROGRESS", "FALSE")
 os.environ["AEQ_TRANSFER_CACHE"] = "off"  # Every figure is from cold, except where `reuse` says otherwise.
 
-from benchmarks import commands, equilibrium, reuse, search
+from benchmarks import commands, equilibrium, reuse, search, what_if
 from benchmarks.cities import Cities
 
 GROUPS = {
@@ -17,6 +17,7 @@ GROUPS = {
     "routes": equilibrium.routes,
     "city": commands.city,
     "search": search.figures,
+    "what_if": what_if.figures,
     "growth": commands.growth,
     "reuse": reuse.figures,
     "scale": commands.scale,

@@ -48,5 +48,5 @@ def test_saved_runs_are_compared_and_taken_up_with_their_own_settings(case, caps
 
 def test_help_lists_every_command_once_with_the_main_path_first(capsys):
     listed = re.findall(r"^  ([a-z][a-z-]+)  ", command(capsys, "--help").out, re.MULTILINE)
-    assert listed[:4] == ["demo", "init", "check", "design"]
+    assert listed[:4] == ["demo", "init", "check", "settings"]
     assert len(set(listed)) == len(listed) == sum(not one.hidden for one in app.registered_commands)

@@ -94,7 +94,13 @@ def _shown(value: Any) -> str:
 
 def _warnings(runs: Mapping[str, Run]) -> Iterator[str]:
     settings = _differences({name: dotted(run.record["settings"]) for name, run in runs.items()})
-    yield from (f"{key} differs: {values}." for key, values in settings.items())
+    placed = {
+        key.rpartition(".")[0]
+        for key in settings
+        if key.startswith("sites.changes.") and key.endswith((".lon", ".lat"))
+    }
+    # Where a site stands is part of a design, and no reason to doubt the comparison.
+    yield from (f"{key} differs: {values}." for key, values in settings.items() if key.rpartition(".")[0] not in placed)
     for values in _differences({name: {"version": run.record["version"]} for name, run in runs.items()}).values():
         yield f"The runs were made by different releases: {values}. Run the older ones again."
     (first, reference), *others = runs.items()

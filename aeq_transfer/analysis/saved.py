@@ -68,7 +68,7 @@ def fees_of_run(run: Run) -> dict[str, float]:
 def edited_settings(run: Run, folder: Path) -> list[str]:
     """The keys that bear on a run's figures and that the study file now sets otherwise."""
     then, now = dotted(run.record["settings"]), dotted(read_settings(folder).model_dump(mode="json"))
-    beside = ("appraisal.", "calibration.", "design.budget", "design.objective", "design.max_sites")
+    beside = ("appraisal.", "calibration.", "design.budget", "design.objective", "design.max_sites", "sites.changes.")
     return sorted(key for key in then | now if then.get(key) != now.get(key) and not key.startswith(beside))
 
 

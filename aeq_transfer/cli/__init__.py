@@ -15,9 +15,9 @@ from aeq_transfer.cli.streams import sturdy_streams
 from aeq_transfer.errors import TransferError
 from aeq_transfer.version import __version__
 
-MODULES = ("demo", "init", "run", "design", "analysis", "appraisal", "report", "runs", "qgis")
+MODULES = ("demo", "init", "settings", "run", "design", "analysis", "appraisal", "report", "runs", "qgis")
 HEADINGS = {
-    "From a project to a plan": ("demo", "init", "check", "design", "evaluate", "report"),
+    "From a project to a plan": ("demo", "init", "check", "settings", "design", "evaluate", "report"),
     "Fit the model to counts": ("calibrate", "validate"),
     "Weigh and test a plan": ("compare", "appraise", "frontier", "stress", "sweep", "paradox"),
     "Saved runs": ("runs", "export", "delete"),

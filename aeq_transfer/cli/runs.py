@@ -48,17 +48,24 @@ def delete(study: StudyFolder, name: SavedRun) -> None:
 
 def export(
     study: StudyFolder,
-    name: SavedRun,
     out: Annotated[Path, typer.Option(metavar="FILE", help=_OUT_HELP)],
+    name: Annotated[
+        str | None, typer.Option(metavar="RUN", help="The saved run; without one, the network and candidates.")
+    ] = None,
     crs: Annotated[str | None, typer.Option(metavar="CODE", help="Coordinate system; EPSG:4326 by default.")] = None,
     supernetwork: Annotated[
         bool, typer.Option("--supernetwork", help="Add the arcs, connectors and transfer links that are modelled.")
     ] = False,
 ) -> None:
-    """Write a saved run as files for a GIS or a spreadsheet."""
+    """Write a saved run, or the study's own map, as files for a GIS or a spreadsheet."""
     from aeq_transfer.inputs.database import is_project
     from aeq_transfer.settings import STUDY_FILE
 
+    if name is None:
+        if crs or supernetwork:
+            raise InputError("--crs and --supernetwork are for a saved run. Give its --name.")
+        typer.echo(f"Exported the network and candidates to {at.Study.export(study, out)}. For a run, give its --name.")
+        return
     if is_project(out) or (out / STUDY_FILE).is_file():
         if crs or supernetwork:
             raise InputError(f"--crs and --supernetwork are for files, and {out} is a study. Give --out a file's name.")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from aeq_transfer import progress
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.conditions import Guess
 from aeq_transfer.equilibrium.linear import LinearSystem
@@ -27,6 +28,7 @@ def improve(guess: Guess, effort: Effort, most_steps: int) -> Guess:
     for _ in range(most_steps):
         if guess.converged:
             break
+        progress.check_cancelled()
         _refuse_runaway_prices(guess)
         accuracy = min(0.2, max(forcing, 0.2 * guess.conditions.tolerance / guess.gap))
         direction = _direction(guess, damping, accuracy, effort)

@@ -17,6 +17,7 @@ from aeq_transfer.inputs.ids import IdError, together
 from aeq_transfer.inputs.links.ends import nodes_from_ends
 from aeq_transfer.inputs.links.network import NetworkSources, in_our_layout, link_table, node_table
 from aeq_transfer.inputs.locations import locate_layer
+from aeq_transfer.inputs.site_changes import changed_sites
 from aeq_transfer.inputs.sources import Source, from_file, from_frame, from_project
 from aeq_transfer.inputs.transit import read_timetable
 from aeq_transfer.inputs.trips.classes import read_classes
@@ -69,6 +70,20 @@ def read_frames(
     return _Reader(None, settings, notes, {role: frame for role, frame in frames.items() if frame is not None}).read()
 
 
+def with_site_changes(inputs: Inputs, settings: Settings, notes: Notes) -> Inputs:
+    """What reading again would give after more `sites.changes`. What `notes` say of the sites is brought up to date."""
+
+    def check(sites: pd.DataFrame, into: Notes) -> Notes:
+        checks.check_study(settings, into, links=None, nodes=inputs.nodes, zones=None, sites=sites, demand=None)
+        return into
+
+    outdated = check(inputs.sites, Notes()).items
+    notes.items = [note for note in notes.items if note not in outdated]
+    sites = changed_sites(inputs.sites, settings.sites.changes, notes)
+    check(sites, notes).raise_faults()
+    return replace(inputs, sites=sites)
+
+
 def _project_tables(folder: Path) -> set[str]:
     path = folder / database.PROJECT_DATABASE
     if not {"links", "nodes"} <= (names := database.table_names(path)):
@@ -105,6 +120,7 @@ class _Reader:
         links = self.attempt(lambda: self.links(network, nodes))
         zones = self.attempt(lambda: tables.zone_table(*self.zones(), nodes, crs, notes))
         sites = self.attempt(lambda: tables.site_table(self.sites_on(network), nodes, crs, notes))
+        sites = sites if sites is None else changed_sites(sites, settings.sites.changes, notes)
         ids = None if zones is None or nodes is None else checks.zones_for_demand(zones, nodes, notes)
         trips = self.attempt(lambda: read_classes(settings.demand, partial(self.demand, ids), notes))
         demand, classes = trips or (None, {})

@@ -16,12 +16,13 @@ PLUGIN_NAME = "aeq_transfer_qgis"
 _SOURCE = Path(__file__).parents[1] / "qgis_plugin"
 
 
-def write_plugin_zip(path: Path) -> None:
+def write_plugin_zip(path: Path, share: bool = False) -> None:
     if path.suffix.lower() != ".zip":
         raise InputError(f"QGIS would not accept {path}. Give a name that ends in .zip.")
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in _plugin_files().items():
-            archive.writestr(f"{PLUGIN_NAME}/{name}", content)
+            if not (share and name == "python.txt"):
+                archive.writestr(f"{PLUGIN_NAME}/{name}", content)
 
 
 def install_plugin() -> list[Path]:
@@ -39,7 +40,9 @@ def install_plugin() -> list[Path]:
 
 
 def _plugin_files() -> dict[str, bytes]:
-    paths = sorted(path for path in _SOURCE.rglob("*") if path.suffix in (".py", ".qml", ".svg", ".txt"))
+    paths = sorted(
+        path for path in _SOURCE.rglob("*") if path.suffix in (".py", ".qml", ".svg", ".txt") or path.name == "LICENSE"
+    )
     files = {path.relative_to(_SOURCE).as_posix(): path.read_bytes() for path in paths}
     files["metadata.txt"] = files["metadata.txt"].replace(b"{version}", __version__.encode())
     # Not resolved: a virtual environment's Python is a link to one that lacks its packages.

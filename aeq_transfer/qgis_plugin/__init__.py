@@ -1,4 +1,4 @@
-"""A QGIS Processing provider that calls the command line.
+"""A QGIS plugin that calls the command line.
 
 `aeq-transfer qgis-plugin` copies this folder into QGIS, whose own Python runs it. So it imports only QGIS and the
 standard library, keeps to Python 3.7, and spells enums with their scope, as both Qt 5 and Qt 6 accept.
@@ -8,6 +8,6 @@ from typing import Any
 
 
 def classFactory(iface: Any) -> Any:
-    from .provider import Plugin
+    from .plugin import Plugin
 
-    return Plugin()
+    return Plugin(iface)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import html
 import json
 from pathlib import Path
 from typing import Any
 
-from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import (
     QgsProcessing,
     QgsProcessingAlgorithm,
@@ -16,15 +16,13 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
-    QgsSettings,
+    QgsProcessingUtils,
 )
 from qgis.PyQt.QtCore import QThread, QVariant
 
-from .candidates import LAYER, has_unsaved_candidates, keep_in_study, snapshot
-from .engine import EngineError, installed_python, run_engine
-
-PYTHON_SETTING = "AEQ_TRANSFER_PYTHON"
-_LAST_FOLDER = "aeq_transfer/last_folder"
+from .candidates import LAYER, digest, has_unsaved_candidates, keep_in_study, snapshot
+from .engine import EngineError, run_engine
+from .preferences import engine_python, last_folder, remember_folder
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -38,6 +36,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def show(self, project: Any) -> None:
         """Adds the results to the QGIS project."""
 
+    def after_cancelling(self) -> None:
+        """Says what was kept, if anything was."""
+
     def name(self) -> str:
         return self.key
 
@@ -48,7 +49,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.section
 
     def groupId(self) -> str:
-        return self.section.split()[-1].lower()
+        return self.section.split()[1].lower()
 
     def icon(self) -> Any:
         return self.provider().icon() if self.provider() else super().icon()
@@ -61,24 +62,26 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, config: Any = None) -> None:
-        folder = QgsProcessingParameterFile("STUDY", "Project folder", QgsProcessingParameterFile.Behavior.Folder)
-        folder.setGuiDefaultValueOverride(QgsSettings().value(_LAST_FOLDER, ""))
-        self.add(folder, "An AequilibraE project, or a plain folder that holds a transfer.toml.")
+        folder = QgsProcessingParameterFile("STUDY", "Study folder", QgsProcessingParameterFile.Behavior.Folder)
+        folder.setGuiDefaultValueOverride(last_folder())
+        self.add(folder, "An AequilibraE project, or a plain folder of GIS files and tables.")
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
-        self.python = ProcessingConfig.getSetting(PYTHON_SETTING) or installed_python()
+        self.python = engine_python()
         self.folder = Path(self.parameterAsFile(parameters, "STUDY", context)).absolute()
-        QgsSettings().setValue(_LAST_FOLDER, str(self.folder))
+        remember_folder(self.folder)
         self.unsaved = context.project() is not None and has_unsaved_candidates(context.project(), self.folder)
         return True
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         self.values, self.context, self.feedback = parameters, context, feedback
         self.results: dict[str, Any] = {}
+        self.printed: list[str] = []
         try:
             self.results = self.work()
         except _Cancelled:
             feedback.pushInfo("Cancelled.")
+            self.after_cancelling()
         except EngineError as error:
             raise QgsProcessingException(str(error)) from None
         return self.results
@@ -92,8 +95,17 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def engine(self, command: str, *options: str) -> None:
         """Give each option as `--name=value`, so that no value can be read as another option."""
-        if not run_engine(self.python, [command, str(self.folder), *options], self.feedback):
+        if not run_engine(self.python, [command, str(self.folder), *options], self.feedback, self.printed):
             raise _Cancelled
+
+    def printed_page(self) -> str:
+        """What the engine printed, as a page for the Results Viewer: the dialog's log is too narrow for a table."""
+        warnings = "".join(f"<p>{html.escape(line)}</p>" for line in self.printed if line.startswith("Warning: "))
+        tables = html.escape("\n".join(line for line in self.printed if not line.startswith("Warning: ")))
+        path, title = QgsProcessingUtils.generateTempFilename(f"{self.key}.html"), html.escape(self.title)
+        page = f'<!DOCTYPE html><meta charset="utf-8"><title>{title}</title><h1>{title}</h1><pre>{tables}</pre>'
+        Path(path).write_text(page + warnings, encoding="utf-8")
+        return path
 
     def add(self, parameter: Any, help_text: str, advanced: bool = False) -> None:
         parameter.setHelp(help_text)
@@ -109,6 +121,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def given(self, key: str) -> bool:
         return not is_blank(self.values.get(key))
+
+    def ticked(self, key: str) -> bool:
+        return self.parameterAsBoolean(self.values, key, self.context)
 
     def text(self, key: str) -> str:
         return self.parameterAsString(self.values, key, self.context).strip()
@@ -145,14 +160,17 @@ class Algorithm(QgsProcessingAlgorithm):
                 raise QgsProcessingException(self.invalidSourceError(self.values, "CANDIDATES"))
             path = snapshot(source, self.context, self.feedback)
             if run is not None:
-                path = keep_in_study(path, self.folder, run, self.feedback)
+                path = keep_in_study(path, self.folder, f"{run}_{digest(source)}", self.feedback)
             options += [text_setting("sites.file", path), text_setting("sites.layer", LAYER)]
-        elif self.unsaved:
-            self.feedback.pushWarning(
-                "The study's candidates have unsaved edits, which this run leaves out. "
-                "Save them, or choose that layer under Candidate sites."
-            )
+        else:
+            self.warn_of_unsaved_candidates(", or choose that layer under Candidate sites")
         return options + self.number_option("PERIOD", "--set=transit.period")
+
+    def warn_of_unsaved_candidates(self, other_remedy: str = "") -> None:
+        if self.unsaved:
+            self.feedback.pushWarning(
+                f"The study's candidates have unsaved edits, which this run leaves out. Save them{other_remedy}."
+            )
 
 
 class _Cancelled(Exception):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
 import shutil
-import time
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorFileWriter,
 )
 
-from .layers import candidates_source, layers_from
+from .layers import CANDIDATES_MARK, candidates_source, layers_from
 
 LAYER = "candidates"
 _COPIES = "transfer_candidate_copies"
@@ -23,7 +23,8 @@ _ROW_IDS = ("fid", "ogc_fid")
 
 
 def has_unsaved_candidates(project: Any, folder: Path) -> bool:
-    return any(layer.isModified() for layer in layers_from(project, candidates_source(folder)))
+    marked = [layer for layer in project.mapLayers().values() if layer.customProperty(CANDIDATES_MARK) == str(folder)]
+    return any(layer.isModified() for layer in marked + layers_from(project, candidates_source(folder)))
 
 
 def own_fields(source: Any) -> QgsFields:
@@ -68,13 +69,20 @@ def snapshot(source: Any, context: Any, feedback: Any) -> str:
     return path
 
 
-def keep_in_study(path: str, folder: Path, run: str, feedback: Any) -> str:
+def digest(source: Any) -> str:
+    """The same for the same candidates, so that a search finds its study unchanged when it is resumed."""
+    names = own_fields(source).names()
+    rows = [([str(feature[name]) for name in names], feature.geometry().asWkt()) for feature in source.getFeatures()]
+    return hashlib.sha256(repr((names, sorted(rows), source.sourceCrs().toWkt())).encode()).hexdigest()[:12]
+
+
+def keep_in_study(path: str, folder: Path, stem: str, feedback: Any) -> str:
     """Copies a `snapshot` to where it outlasts QGIS, and returns the name by which the run's settings can find it."""
-    # Each copy has a new name, since an earlier run still needs its own if this one fails or is cancelled.
-    name = f"{_COPIES}/{run}_{time.strftime('%Y%m%d_%H%M%S')}.gpkg"
+    name = f"{_COPIES}/{stem}.gpkg"
     try:
         (folder / _COPIES).mkdir(exist_ok=True)
-        shutil.copyfile(path, folder / name)
+        shutil.copyfile(path, folder / f"{name}.part")
+        (folder / f"{name}.part").replace(folder / name)
     except OSError as error:
         feedback.pushWarning(
             f"Cannot keep a copy of the candidates in {folder} ({error.strerror}), so this run cannot be solved "

@@ -16,8 +16,9 @@ from typing import IO, Any
 PYTHON_FILE = "python.txt"
 
 _REMEDY = (
-    "Run `aeq-transfer qgis-plugin` again, or choose the Python that has aeq_transfer under "
-    "Settings > Options > Processing > Providers > AequilibraE Transfer."
+    "The engine is the Python package aeq_transfer, which needs a Python of its own: "
+    f"{Path(__file__).with_name('README.txt')} says how to install it. Then choose that Python under "
+    "Settings > Options > Processing > Providers > AequilibraE Transfer, or run `aeq-transfer qgis-plugin` with it."
 )
 # QGIS's launchers point these at its own Python, PROJ, GDAL and Qt, which are not the engine's versions.
 _QGIS_VARIABLES = (
@@ -40,6 +41,7 @@ _ENGINE_VARIABLES = {
     "NO_COLOR": "1",
     "COLUMNS": "110",
 }
+_ERROR = "Error: "
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 2
 
@@ -63,10 +65,13 @@ def clean_environment(environment: Mapping[str, str]) -> dict[str, str]:
     return {**clean, **_ENGINE_VARIABLES}
 
 
-def run_engine(python: str, arguments: Sequence[str], feedback: Any) -> bool:
-    """Relays the command's output to a `QgsProcessingFeedback`. Returns False if the user cancelled."""
+def run_engine(python: str, arguments: Sequence[str], feedback: Any, printed: list[str] | None = None) -> bool:
+    """Relays the command's output to a `QgsProcessingFeedback`. Returns False if the user cancelled.
+
+    Its results and warnings are also added to `printed`.
+    """
     process = _start(python, arguments)
-    relay = _Relay(feedback)
+    relay = _Relay(feedback, [] if printed is None else printed)
     lines: queue.Queue[tuple[Any, str]] = queue.Queue()
     readers = [
         threading.Thread(target=_read, args=(stream, handler, lines), daemon=True)
@@ -89,20 +94,20 @@ def run_engine(python: str, arguments: Sequence[str], feedback: Any) -> bool:
         handler, line = lines.get()
         handler(line)
     if process.returncode:
-        raise EngineError(relay.failure(python, process.returncode))
+        raise EngineError(failure(python, process.returncode, relay.messages))
     return True
 
 
 class _Relay:
     """Sorts the engine's lines into progress, warnings, errors and plain output."""
 
-    def __init__(self, feedback: Any) -> None:
-        self.feedback = feedback
-        self.step = ""
-        self.errors: list[str] = []
-        self.last = ""
+    def __init__(self, feedback: Any, printed: list[str]) -> None:
+        self.feedback, self.printed = feedback, printed
+        self.step, self.has_failed = "", False
+        self.messages: list[str] = []
 
     def output(self, line: str) -> None:
+        self.printed.append(line)
         # The log is HTML, which would collapse the spaces that align a table.
         self.feedback.pushConsoleInfo(line.replace("  ", "\N{NO-BREAK SPACE}" * 2))
 
@@ -114,26 +119,32 @@ class _Relay:
                 self.feedback.setProgressText(self.step)
             self.feedback.setProgress(100 * float(parts[1]))
         elif line.startswith("Warning: "):
+            self.printed.append(line)
             self.feedback.pushWarning(line)
-        elif line.startswith("Error: "):
-            self.errors.append(line[len("Error: ") :])
-        elif self.errors:
-            self.errors.append(line)
         elif line:
-            self.last = line
-            self.feedback.pushInfo(line)
+            self.messages.append(line)
+            self.has_failed |= line.startswith(_ERROR)
+            if not self.has_failed:
+                self.feedback.pushInfo(line)
 
-    def failure(self, python: str, status: int) -> str:
-        if self.errors:
-            return "\n".join(self.errors)
-        if "No module named" in self.last:
-            return f"aeq_transfer is not installed in {python} ({self.last}). {_REMEDY}"
-        return f"The engine stopped with status {status}. {self.last}".strip()
+
+def failure(python: str, status: int, messages: Sequence[str]) -> str:
+    """Why the engine ended, from the lines of its standard error."""
+    lines = [line for line in messages if line.strip()]
+    last = lines[-1] if lines else ""
+    for number, line in enumerate(lines):
+        if line.startswith(_ERROR):
+            return "\n".join(lines[number:])[len(_ERROR) :]
+    if "No module named" in last:
+        return f"aeq_transfer is not installed in {python} ({last}). {_REMEDY}"
+    return f"The engine stopped with status {status}. {last}".strip()
+
+
+def no_start(python: str, cause: str | None) -> str:
+    return f"Cannot start {python}: {cause}. {_REMEDY}" if python else f"No Python is set for the engine. {_REMEDY}"
 
 
 def _start(python: str, arguments: Sequence[str]) -> subprocess.Popen[str]:
-    if not python:
-        raise EngineError(f"No Python is set for the engine. {_REMEDY}")
     try:
         return subprocess.Popen(
             [python, "-m", "aeq_transfer", *arguments],
@@ -148,7 +159,7 @@ def _start(python: str, arguments: Sequence[str]) -> subprocess.Popen[str]:
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     except OSError as error:
-        raise EngineError(f"Cannot start {python}: {error.strerror}. {_REMEDY}") from error
+        raise EngineError(no_start(python, error.strerror)) from error
 
 
 def _read(stream: IO[str], handler: Any, lines: queue.Queue[tuple[Any, str]]) -> None:

@@ -1,4 +1,4 @@
-"""Algorithms that open a saved run: its layers or its report."""
+"""Algorithms that take up saved runs: their layers, their reports, and a comparison."""
 
 from __future__ import annotations
 
@@ -18,16 +18,18 @@ from qgis.PyQt.QtGui import QDesktopServices
 from .algorithm import Algorithm
 from .layers import RUN_LAYERS, run_source, show_run
 
-_SECTION = "3. Results"
-_SAVED_NAME = "The name that the run was saved under. If there is no such run, the log lists those that there are."
+_SECTION = "4. Results"
+_SAVED_NAME = "One of the study's saved runs."
 _OUTPUT_LAYERS = ("sites", "catchments", "links", "zones")
 
 
 class RunAlgorithm(Algorithm):
     """An algorithm about one named run, which it ends by showing."""
 
-    def add_name(self, default: str, help_text: str) -> None:
-        self.add(QgsProcessingParameterString("NAME", "Run name", default), help_text)
+    def add_name(self, default: str, help_text: str, is_new: bool = False) -> None:
+        name = QgsProcessingParameterString("NAME", "Run name", default)
+        name.setMetadata({"widget_wrapper": {"class": f"{__package__}.run_widgets.OneRun", "is_new": is_new}})
+        self.add(name, help_text)
 
     def add_report_output(self) -> None:
         self.addOutput(QgsProcessingOutputHtml("REPORT", "Report"))
@@ -37,8 +39,10 @@ class RunAlgorithm(Algorithm):
             self.addOutput(QgsProcessingOutputVectorLayer(layer.upper(), RUN_LAYERS[layer]))
 
     def run_name(self) -> str:
+        return self.checked(self.text("NAME"))
+
+    def checked(self, name: str) -> str:
         """The engine has the last word on names. This only keeps one from reaching outside a path or a layer's URI."""
-        name = self.text("NAME")
         if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", name):
             raise QgsProcessingException(
                 f"A run cannot be named {name!r}. Use letters (a-z), digits, _ and -, starting with a letter or digit."
@@ -95,3 +99,25 @@ class OpenReport(RunAlgorithm):
 
     def show(self, project: Any) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(self.results["REPORT"]))
+
+
+class Compare(RunAlgorithm):
+    key, title, section = "compare", "Compare runs", _SECTION
+    about = (
+        "Sets saved runs side by side: their sites, trips, costs and benefits. It warns if they are not like for "
+        "like. The table appears in the log, and in the Results Viewer."
+    )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        super().initAlgorithm()
+        runs = QgsProcessingParameterString("RUNS", "Runs", optional=True)
+        runs.setMetadata({"widget_wrapper": {"class": f"{__package__}.run_widgets.ManyRuns"}})
+        self.add(runs, "Two or more. In a script, put commas between their names.")
+        self.addOutput(QgsProcessingOutputHtml("COMPARISON", "Comparison"))
+
+    def work(self) -> dict[str, Any]:
+        self.engine("compare", *map(self.checked, self.text("RUNS").replace(",", " ").split()))
+        return {"COMPARISON": self.printed_page()}
+
+    def show(self, project: Any) -> None:
+        """A comparison has no layers."""

@@ -1,18 +1,19 @@
-"""The plugin as QGIS sees it: one Processing provider, with the engine's Python as its one setting."""
+"""The Processing provider, with the engine's Python as its one setting."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
-from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithm import PYTHON_SETTING
 from .engine import installed_python
-from .open_algorithms import OpenReport, OpenRun
-from .run_algorithms import Design, Evaluate
-from .study_algorithms import Check, ProposeCandidates, SetUp
+from .fit_algorithms import Calibrate, Validate
+from .open_algorithms import Compare, OpenReport, OpenRun
+from .preferences import PYTHON_SETTING
+from .run_algorithms import Design, Evaluate, Frontier
+from .study_algorithms import Check, ProposeCandidates, SetUp, ShowStudy
 
 
 class Provider(QgsProcessingProvider):
@@ -41,22 +42,6 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.settings.pop(PYTHON_SETTING, None)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (SetUp, ProposeCandidates, Check, Evaluate, Design, OpenRun, OpenReport):
+        prepare, fit = (SetUp, ShowStudy, ProposeCandidates, Check), (Calibrate, Validate)
+        for algorithm in (*prepare, *fit, Evaluate, Design, Frontier, OpenRun, OpenReport, Compare):
             self.addAlgorithm(algorithm())
-
-
-class Plugin:
-    provider: Provider | None = None
-
-    def initProcessing(self) -> None:
-        if self.provider is None:
-            self.provider = Provider()
-            QgsApplication.processingRegistry().addProvider(self.provider)
-
-    def initGui(self) -> None:
-        self.initProcessing()
-
-    def unload(self) -> None:
-        if self.provider is not None:
-            QgsApplication.processingRegistry().removeProvider(self.provider)
-            self.provider = None

@@ -1,24 +1,24 @@
-"""Algorithms that run the model: evaluate given sizes, or design the best."""
+"""Algorithms that run the model: evaluate given sizes, or search for the best."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingException, QgsProcessingParameterEnum, QgsProcessingParameterMatrix
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterMatrix,
+    QgsProcessingParameterString,
+)
 
 from .algorithm import is_blank, text_setting
 from .open_algorithms import RunAlgorithm
+from .saved_runs import stopped_searches
+from .wording import OBJECTIVES
 
-OBJECTIVES = {
-    "": "As in transfer.toml",
-    "new_trips": "Most new trips",
-    "travel_time": "Least travel time",
-    "transit_share": "Largest transit share",
-    "car_distance": "Least driving",
-    "user_benefit": "Most benefit to travellers",
-}
-
-_SECTION = "2. Run"
+_OBJECTIVES = {"": "As in transfer.toml", **OBJECTIVES}
+_SECTION = "3. Run"
 _RESULTS = (
     "The run is saved in the project and added to the map as a styled group. Its report appears in the Results Viewer."
 )
@@ -36,7 +36,7 @@ class Evaluate(RunAlgorithm):
             "A row for each site to build or resize; 0 spaces closes it. Other sites stay as they are today.",
         )
         self.add_overrides()
-        self.add_name("evaluate", _NAME)
+        self.add_name("evaluate", _NAME, is_new=True)
         self.add_layer_outputs()
         self.add_report_output()
 
@@ -58,7 +58,47 @@ class Evaluate(RunAlgorithm):
         return options
 
 
-class Design(RunAlgorithm):
+class _Search(RunAlgorithm):
+    def add_objective(self, key: str, label: str, help_text: str, blank: str = _OBJECTIVES[""]) -> None:
+        self.add(QgsProcessingParameterEnum(key, label, [blank, *OBJECTIVES.values()], defaultValue=0), help_text)
+
+    def objective(self, key: str) -> str:
+        return list(_OBJECTIVES)[self.parameterAsEnum(self.values, key, self.context)]
+
+    def add_search_options(self) -> None:
+        self.add_overrides()
+        self.add_name(self.key, _NAME, is_new=True)
+        self.add(
+            QgsProcessingParameterBoolean("RESUME", "Resume the stopped search of this name", False),
+            "Carries on with a search that was cancelled or reached its time limit. Give the same values as then.",
+        )
+        self.add_number("SEED", "Seed", "With no time limit, the same seed gives the same design.", advanced=True)
+        self.add_number("TIME_LIMIT", "Time limit", "Seconds after which to keep the best so far.", False, True)
+        self.add_layer_outputs()
+        self.add_report_output()
+
+    def search(self, *options: str) -> dict[str, Any]:
+        name = self.run_name()
+        resumes = self.ticked("RESUME") and name in stopped_searches(self.folder)
+        if self.ticked("RESUME") and not resumes:
+            self.feedback.pushWarning(f"No stopped search is named {name}, so this one starts afresh.")
+        self.engine(
+            self.key,
+            f"--name={name}",
+            *self.overrides(name),
+            *options,
+            *self.number_option("SEED", "--seed"),
+            *self.number_option("TIME_LIMIT", "--time-limit"),
+            *["--resume"] * resumes,
+        )
+        return {**self.layers(), **self.report()}
+
+    def after_cancelling(self) -> None:
+        if self.run_name() in stopped_searches(self.folder):
+            self.feedback.pushInfo("To carry on from here, tick Resume and run it again.")
+
+
+class Design(_Search):
     key, title, section = "design", "Design sites and sizes", _SECTION
     about = (
         "Searches for the Park-and-Ride and Bike-and-Ride sites, and their sizes, that best meet the objective "
@@ -67,32 +107,44 @@ class Design(RunAlgorithm):
 
     def initAlgorithm(self, config: Any = None) -> None:
         super().initAlgorithm()
-        self.add_number(
-            "BUDGET",
-            "Budget",
-            "In the currency of the candidates' costs. Leave blank for that of transfer.toml.",
-            False,
-        )
-        self.add(
-            QgsProcessingParameterEnum("OBJECTIVE", "Objective", list(OBJECTIVES.values()), defaultValue=0),
-            "What the design should improve, compared with building nothing.",
-        )
-        self.add_overrides()
-        self.add_name("design", _NAME)
-        self.add_number("SEED", "Seed", "With no time limit, the same seed gives the same design.", advanced=True)
-        self.add_number("TIME_LIMIT", "Time limit", "Seconds after which to keep the best so far.", advanced=True)
-        self.add_layer_outputs()
-        self.add_report_output()
+        help_text = "In the currency of the candidates' costs. Leave blank for that of transfer.toml."
+        self.add_number("BUDGET", "Budget", help_text, False)
+        self.add_objective("OBJECTIVE", "Objective", "What the design should improve, compared with building nothing.")
+        self.add_search_options()
 
     def work(self) -> dict[str, Any]:
-        objective = list(OBJECTIVES)[self.parameterAsEnum(self.values, "OBJECTIVE", self.context)]
-        self.engine(
-            "design",
-            f"--name={self.run_name()}",
-            *self.overrides(self.run_name()),
+        objective = self.objective("OBJECTIVE")
+        return self.search(
             *self.number_option("BUDGET", "--set=design.budget"),
             *([text_setting("design.objective", objective)] if objective else []),
-            *self.number_option("SEED", "--seed"),
-            *self.number_option("TIME_LIMIT", "--time-limit"),
         )
-        return {**self.layers(), **self.report()}
+
+
+class Frontier(_Search):
+    key, title, section = "frontier", "Trace a frontier", _SECTION
+    about = (
+        "Shows what more money buys, by finding the best design at each of several budgets. With two objectives, it "
+        f"shows what one costs in the other. The map has the last design, and the report has them all.\n{_RESULTS}"
+    )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        super().initAlgorithm()
+        self.add(
+            QgsProcessingParameterString("BUDGETS", "Budgets", optional=True),
+            "Plain numbers with spaces between them, such as 1000000 2500000. Leave blank for even steps up to the "
+            "budget of transfer.toml.",
+        )
+        self.add_objective("OBJECTIVE", "Objective", "What the designs should improve.")
+        self.add_objective("AGAINST", "Second objective", "Choose both to weigh them within one budget.", "None")
+        self.add_number("POINTS", "Searches", "How many to make, unless you give several budgets.", advanced=True)
+        self.add_search_options()
+
+    def work(self) -> dict[str, Any]:
+        objectives = [self.objective(key) for key in ("OBJECTIVE", "AGAINST")]
+        if objectives[1] and not objectives[0]:
+            raise QgsProcessingException("To weigh two objectives, choose the first from its list as well.")
+        return self.search(
+            *(f"--budget={budget.rstrip(',;')}" for budget in self.text("BUDGETS").split()),
+            *(f"--objective={objective}" for objective in objectives if objective),
+            *self.number_option("POINTS", "--points"),
+        )

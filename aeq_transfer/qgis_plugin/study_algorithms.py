@@ -1,4 +1,4 @@
-"""Algorithms that prepare a study: set it up, propose candidates and check it."""
+"""Algorithms that prepare a study: set it up, show it, propose candidates and check it."""
 
 from __future__ import annotations
 
@@ -15,18 +15,40 @@ from qgis.core import (
 )
 
 from .algorithm import Algorithm
+from .base_map import dress_candidates, map_file, show_base_map, show_candidates
 from .candidates import copy_features, own_fields
-from .layers import show_candidates, style
+from .engine import EngineError
 
 _SECTION = "1. Prepare"
 
 
-class SetUp(Algorithm):
+class ShowStudy(Algorithm):
+    key, title, section = "show", "Show a study", _SECTION
+    about = (
+        "Adds the streets, transit routes, stops and candidate sites of a study that is set up to the map. "
+        "The candidates are the study's own, to edit. The other layers are copies: run this again to refresh them."
+    )
+
+    def work(self) -> dict[str, Any]:
+        self.engine("export", f"--out={map_file(self.folder)}")
+        return {"MAP": str(map_file(self.folder))}
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        super().initAlgorithm()
+        self.addOutput(QgsProcessingOutputFile("MAP", "Layers"))
+
+    def show(self, project: Any) -> None:
+        if "MAP" in self.results:
+            show_candidates(project, self.folder)
+            show_base_map(project, self.folder)
+
+
+class SetUp(ShowStudy):
     key, title, section = "init", "Set up a study", _SECTION
     about = (
-        "Looks at an AequilibraE project and writes transfer.toml, a short file of settings that runs as it is. "
-        "Read that file, since its comments say which values are assumed.\n"
-        "It also proposes candidate sites and adds them to the map, where you can move, add and delete them. "
+        "Looks at an AequilibraE project, or a folder of GIS files, and writes transfer.toml, a short file of settings "
+        "that runs as it is. Read that file, since its comments say which values are assumed.\n"
+        "It also proposes candidate sites and shows them with the streets and stops, for you to move, add and delete. "
         "Settings and candidates that are already there are never overwritten."
     )
 
@@ -37,15 +59,17 @@ class SetUp(Algorithm):
 
     def work(self) -> dict[str, Any]:
         self.engine("init", *self.number_option("PERIOD", "--period"))
-        return {"STUDY_FILE": str(self.folder / "transfer.toml")}
-
-    def show(self, project: Any) -> None:
-        show_candidates(project, self.folder)
+        results = {"STUDY_FILE": str(self.folder / "transfer.toml")}
+        try:
+            return {**results, **super().work()}
+        except EngineError as error:
+            self.feedback.pushWarning(f"The study is set up, but cannot be shown until this is corrected. {error}")
+            return results
 
 
 class _CandidateStyle(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        style(layer, "candidates")
+        dress_candidates(layer)
 
 
 class ProposeCandidates(Algorithm):

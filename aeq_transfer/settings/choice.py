@@ -84,3 +84,6 @@ class Sites(Table):
     """Minutes by `site_id`, replacing the site's `constant`; `calibrate` writes them."""
     spreads: dict[str, Spread] = {}
     """The spread that is left at each site whose constant `calibrate` estimated. Its size then counts no further."""
+    changes: dict[str, dict[str, bool | float | str]] = {}
+    """Values by `site_id` and column, laid over the candidates: `{ north = { fee = 2 } }`. `lon` and `lat` move a
+    site, and with `kind` they add one. Runs saved from the what-if panel keep their own sites here."""

@@ -5,7 +5,7 @@ AequilibraE's triggers call SpatiaLite, so they are lifted for the moment and th
 
 import sqlite3
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -29,7 +29,7 @@ _STATISTICS = """
 
 def empty_project(path: Path) -> None:
     """Leaves the schema of an example's database, and nothing of its network."""
-    with _without_triggers(path) as database:
+    with without_triggers(path) as database:
         for table in (*_EXAMPLE_ROWS, "geometry_columns_field_infos"):
             database.execute(f"DELETE FROM {table}")
         database.execute("DELETE FROM geometry_columns_statistics WHERE f_table_name = 'zones'")
@@ -46,11 +46,11 @@ def add_network(path: Path, nodes: pd.DataFrame, links: pd.DataFrame) -> dict[in
     links = links.assign(capacity_ab=links["capacity"], capacity_ba=links["capacity"], link_type="default")
     if "distance" not in links:
         links["distance"] = lengths(np.array(lines))
-    with _without_triggers(path) as database:
+    with without_triggers(path) as database:
         for node in nodes.to_dict("records"):
-            _add_feature(database, "nodes", node, points[node["node_id"]])
+            add_feature(database, "nodes", node, points[node["node_id"]])
         for link, line in zip(links.to_dict("records"), lines, strict=True):
-            _add_feature(database, "links", link, line)
+            add_feature(database, "links", link, line)
         database.execute(_NODE_MODES)
         for table in ("nodes", "links"):
             database.execute(_STATISTICS.format(table))
@@ -58,7 +58,7 @@ def add_network(path: Path, nodes: pd.DataFrame, links: pd.DataFrame) -> dict[in
 
 
 @contextmanager
-def _without_triggers(path: Path) -> Iterator[sqlite3.Connection]:
+def without_triggers(path: Path) -> Iterator[sqlite3.Connection]:
     with transaction(path) as database:
         # The order in which triggers were made is the order in which they fire.
         triggers = database.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger' ORDER BY rowid")
@@ -70,7 +70,7 @@ def _without_triggers(path: Path) -> Iterator[sqlite3.Connection]:
             database.execute(definition)
 
 
-def _add_feature(database: sqlite3.Connection, table: str, row: dict[str, object], shape: shapely.Geometry) -> None:
+def add_feature(database: sqlite3.Connection, table: str, row: Mapping[str, object], shape: shapely.Geometry) -> None:
     """A SpatiaLite blob is WKB with the system and the bounds put after its first byte."""
     west, south, east, north = shape.bounds
     header = struct.pack("<BBi4dB", 0, 1, 4326, west, south, east, north, 0x7C)

@@ -4,14 +4,16 @@ import shutil
 import zipfile
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import tomlkit
 
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.files import scratch_folder, writing
-from aeq_transfer.inputs.database import PROJECT_DATABASE
+from aeq_transfer.inputs.database import CANDIDATES_LAYER, PROJECT_DATABASE
 from aeq_transfer.inputs.spelling import suggestion
 from aeq_transfer.notes import Notes
 from aeq_transfer.outputs.export.omx import write_omx
@@ -19,10 +21,13 @@ from aeq_transfer.outputs.storage import write_candidates
 from aeq_transfer.outputs.transaction import insert, transaction
 from aeq_transfer.settings import STUDY_FILE
 from aeq_transfer.starter.init import init_study
+from aeq_transfer.starter.sample_line import add_jobs, add_rapid_line
 from aeq_transfer.starter.sample_network import add_network, empty_project
 
 SAMPLES = ("coquimbo", "braess", "braess_growth", "two_sites", "town", "sioux_falls")
-_ABOUT = "README.md"
+_FROM_EXAMPLES = ("coquimbo", "sioux_falls")
+"""Their folders hold only what they add to one of AequilibraE's examples. The others run as they are."""
+_ABOUT, _ADDITIONS = "README.md", "additions"
 
 
 def sample_source(sample: str) -> Path:
@@ -36,12 +41,18 @@ def sample_source(sample: str) -> Path:
 
 def provenance(sample: str) -> str:
     """One sentence on what is real in the sample and what is not."""
-    return (sample_source(sample) / _ABOUT).read_text(encoding="utf-8").split("\n\n")[1]
+    return (sample_source(sample) / _ABOUT).read_text(encoding="utf-8").split("\n\n")[1].replace("\n", " ")
 
 
 def note_sample(folder: Path, notes: Notes) -> None:
     """Every run of a sample says what in it is invented, for as long as the folder keeps the sample's README."""
-    if sample := _sample_in(folder):
+    sample = _sample_in(folder)
+    if sample in _FROM_EXAMPLES and not (folder / PROJECT_DATABASE).exists():
+        raise InputError(
+            f"{folder} holds only what the sample adds to AequilibraE's example. "
+            f"Build the whole of it with `aeq-transfer demo {sample} --into NEW_FOLDER`."
+        )
+    if sample:
         notes.synthetic(provenance(sample))
 
 
@@ -76,18 +87,34 @@ def _sample_in(folder: Path) -> str | None:
 
 def _build(sample: str, source: Path, folder: Path) -> None:
     _unpack_example("coquimbo" if sample == "coquimbo" else "sioux_falls", folder)
-    for name in (_ABOUT, STUDY_FILE, "zones.csv"):
-        if (source / name).exists():
-            shutil.copyfile(source / name, folder / name)
+    shutil.copyfile(source / _ABOUT, folder / _ABOUT)
     if sample == "coquimbo":
+        stations = pd.read_csv(source / _ADDITIONS / "stations.csv")
+        add_rapid_line(folder, stations)
+        add_jobs(folder, stations)
         init_study(folder)
         return
-    nodes, links, sites = (pd.read_csv(source / f"{table}.csv") for table in ("nodes", "links", "sites"))
-    if sample != "sioux_falls":
+    tables = source / _ADDITIONS if sample in _FROM_EXAMPLES else source
+    nodes, links, sites = (pd.read_csv(tables / f"{table}.csv") for table in ("nodes", "links", "sites"))
+    study = tomlkit.parse((tables / STUDY_FILE).read_text(encoding="utf-8"))
+    if sample not in _FROM_EXAMPLES:
+        shutil.copyfile(source / "zones.csv", folder / "zones.csv")
         empty_project(folder / PROJECT_DATABASE)
-        _replace_matrices(folder, pd.read_csv(source / "demand.csv"), nodes.query("is_centroid == 1")["node_id"])
+        demand = pd.read_csv(source / "demand.csv")
+        _replace_matrices(folder, demand, nodes.query("is_centroid == 1")["node_id"])
+        _point_at_project(study, sorted(set(demand["mode"])))
+    (folder / STUDY_FILE).write_text(tomlkit.dumps(study), encoding="utf-8")
     points = add_network(folder / PROJECT_DATABASE, nodes, links)
     write_candidates(folder, gpd.GeoDataFrame(sites, geometry=[points[node] for node in sites["node_id"]], crs=4326))
+
+
+def _point_at_project(study: Any, modes: list[str]) -> None:
+    """The sample's own study file names its CSV files."""
+    del study["network"]["links"], study["network"]["nodes"], study["sites"]["file"]
+    study["sites"]["layer"], study["demand"]["existing"] = CANDIDATES_LAYER, "demand"
+    if modes != ["any"]:
+        study["demand"]["cores"] = tomlkit.inline_table()
+        study["demand"]["cores"].update({mode: mode for mode in modes})
 
 
 def _unpack_example(example: str, folder: Path) -> None:

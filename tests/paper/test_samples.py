@@ -1,6 +1,7 @@
 """The samples are the reference cases, as projects that AequilibraE itself can work with."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -13,9 +14,13 @@ from tests.commands import command
 from tests.conftest import CASES
 
 
+@pytest.mark.parametrize("form", ["project", "copy of its folder"])
 @pytest.mark.parametrize("sample", ["braess", "braess_growth", "two_sites", "town"])
-def test_a_sample_gives_the_independent_solvers_answer(sample, tmp_path):
-    build_sample(sample, tmp_path)
+def test_a_sample_gives_the_independent_solvers_answer(sample, form, tmp_path):
+    if form == "project":
+        build_sample(sample, tmp_path)
+    else:
+        shutil.copytree(sample_source(sample), tmp_path, dirs_exist_ok=True)
     expected = json.loads((CASES / sample / "expected.json").read_text())["evaluate"][1]
     summary = at.Study.open(tmp_path, settings=expected["set"]).evaluate(expected["capacity"]).summary
     assert summary["travel_time"] == pytest.approx(expected["travel_time"], rel=1e-4)
@@ -95,6 +100,11 @@ def test_sioux_falls_has_a_rail_line_that_is_used_and_said_to_be_invented(tmp_pa
     result = at.Study.open(tmp_path).evaluate({"station_22": 500})
     assert result.summary["sites"]["station_22"]["use"] == pytest.approx(500, abs=0.01)
     assert (len(result.links), result.summary["unserved"]) == (76 + 10 + 24, 0)
+
+
+@pytest.mark.parametrize("sample", ["coquimbo", "sioux_falls"])
+def test_a_folder_of_additions_says_how_to_build_its_sample(sample, capsys):
+    assert f"aeq-transfer demo {sample} --into" in command(capsys, "evaluate", sample_source(sample), status=2).err
 
 
 def test_every_shipped_folder_is_a_sample():

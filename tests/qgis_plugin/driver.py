@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsSettings,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QEventLoop, QObject, QSize, QUrl, pyqtSlot
@@ -120,6 +121,7 @@ def run(algorithm, parameters, cancel_at=None, selected_only=False):
 
 def clear():
     PROJECT.clear()
+    QgsSettings().remove("aeq_transfer")
 
 
 def add_layer(uri):
@@ -145,6 +147,8 @@ def layers():
             "id": node.layerId(),
             "name": node.name(),
             "group": node.parent().name(),
+            "visible": node.isVisible(),
+            "labelled": node.layer().labelsEnabled(),
             "count": node.layer().featureCount(),
             "legend": [item.label() for item in node.layer().renderer().legendSymbolItems()],
         }
@@ -189,16 +193,22 @@ def serve():
     for line in sys.stdin:
         function, arguments = json.loads(line)
         try:
-            answer = {"value": globals()[function](**arguments)}
+            answer = {"value": (globals().get(function) or getattr(window, function))(**arguments)}
+            assert not SLOT_ERRORS, SLOT_ERRORS.pop()
         except Exception:
             answer = {"error": traceback.format_exc()}
         print(json.dumps(answer, default=lambda _null: None), file=answers, flush=True)
 
 
 if __name__ == "__main__":
-    APPLICATION = QgsApplication([], False)
+    APPLICATION = QgsApplication([], True)
     APPLICATION.initQgis()
     PROJECT, BROWSER = QgsProject.instance(), Browser()
     sys.path += [str(Path(QgsApplication.pkgDataPath(), folder)) for folder in ("python", "python/plugins")]
+    sys.path.append(str(Path(__file__).parent))
+    import window
+
+    qgis.utils.iface, SLOT_ERRORS = window.Window(), []
+    sys.excepthook = lambda *error: SLOT_ERRORS.append("".join(traceback.format_exception(*error)))
     serve()
     os._exit(0)

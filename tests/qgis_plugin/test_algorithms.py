@@ -1,8 +1,10 @@
 """The algorithms, run through Processing in QGIS's Python, with the real engine."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
+from typing import get_args
 
 import geopandas as gpd
 import pandas as pd
@@ -13,7 +15,7 @@ from aeq_transfer import Study
 from aeq_transfer.analysis.saved import capacities_of_run, settings_of
 from aeq_transfer.outputs.qgis_install import PLUGIN_NAME
 from aeq_transfer.outputs.storage import list_runs, load_run, report_path, save_run
-from aeq_transfer.schema.modes import OBJECTIVES
+from aeq_transfer.schema.modes import Objective
 from tests.runs import make_run
 
 
@@ -31,10 +33,23 @@ def sizes(qgis):
 def test_the_provider_offers_every_algorithm_with_help_and_survives_a_reload(qgis):
     assert qgis.restart(name=PLUGIN_NAME)
     algorithms = qgis.algorithms()
-    assert set(algorithms) == {"init", "candidates", "check", "evaluate", "design", "open_run", "open_report"}
+    assert set(algorithms) == {
+        "init",
+        "show",
+        "candidates",
+        "check",
+        "calibrate",
+        "validate",
+        "evaluate",
+        "design",
+        "frontier",
+        "open_run",
+        "open_report",
+        "compare",
+    }
     assert {"STUDY", "CANDIDATES", "BUDGET", "OBJECTIVE", "PERIOD"} <= set(algorithms["design"])
     assert all(help_text for fields in algorithms.values() for help_text in fields.values())
-    assert qgis.choices(algorithm="design", field="OBJECTIVE") == 1 + len(OBJECTIVES)
+    assert qgis.choices(algorithm="design", field="OBJECTIVE") == 1 + len(get_args(Objective))
 
 
 def test_design_finds_the_known_best_and_a_second_run_refreshes_its_layers(qgis, town):
@@ -124,16 +139,51 @@ def test_setting_up_a_project_shows_its_candidates_and_proposing_more_leaves_the
     outcome = qgis.run(algorithm="init", parameters={"STUDY": coquimbo, "PERIOD": 1})
     assert outcome["ok"], outcome["errors"]
     assert tomllib.loads(Path(outcome["results"]["STUDY_FILE"]).read_text(encoding="utf-8"))["transit"]["period"] == 1
-    (own,) = qgis.layers()
-    assert own["count"] > 4 and "Park-and-Ride" in own["legend"]
+    own, *network = qgis.layers()
+    assert own["count"] > 4 and "Park-and-Ride" in own["legend"] and own["labelled"]
+    assert {layer["name"]: layer["count"] for layer in network} == {"Stops": 78, "Transit routes": 2, "Streets": 19_983}
+    sites = gpd.read_file(coquimbo / "transfer_reports" / "inputs.gpkg", layer="candidates")
+    filled = qgis.fill_in_form(layer=own["id"], kind="Bike-and-Ride")
+    assert (filled["site_id"], filled["kind"]) == ("new_1", "bike_ride")
+    assert float(filled["unit_cost"]) == sites.query("kind == 'bike_ride'")["unit_cost"].median()
+
+    for name in ("first", "second", "first"):
+        save_run(make_run(), coquimbo, name)
+        assert qgis.run(algorithm="open_run", parameters={"STUDY": coquimbo, "NAME": name})["ok"]
+        own, *others = qgis.layers()
+        assert "candidates" in own["name"] and not own["labelled"]
+        assert {layer["group"] for layer in others if layer["visible"]} == {f"coquimbo: {name}", "coquimbo: network"}
+    assert qgis.listed_runs(algorithm="open_run", field="NAME", folder=coquimbo) == ["first", "second"]
 
     outcome = qgis.run(algorithm="candidates", parameters={"STUDY": coquimbo, "COUNT": 4, "OUTPUT": "memory:"})
     assert outcome["ok"], outcome["errors"]
     shown = qgis.layers()
     assert own in shown
-    assert [(layer["count"], layer["legend"]) for layer in shown if layer != own] == [(4, own["legend"])]
+    assert [(layer["count"], layer["legend"]) for layer in shown if layer not in (own, *others)] == [(4, own["legend"])]
 
     qgis.edit(layer=own["id"], add=[(-71.3, -29.95, {"site_id": "mine"})], select="false")
     outcome = qgis.run(algorithm="check", parameters={"STUDY": coquimbo, "SETTINGS": "no.such = 1"})
     assert "unsaved edits" in outcome["warnings"][0]
-    assert list_runs(coquimbo).empty
+    assert len(list_runs(coquimbo)) == 2
+
+
+def test_a_stopped_frontier_is_resumed_and_compared_with_another_run(qgis, town):
+    parameters = {"STUDY": town, "BUDGETS": "500000, 2000000", "RESUME": True}
+    stopped = qgis.run(algorithm="frontier", parameters=parameters | {"TIME_LIMIT": 0.001})
+    assert "starts afresh" in stopped["warnings"][0]
+    assert not load_run(town, "frontier").record["search"]["finished"]
+    resumed = qgis.run(algorithm="frontier", parameters=parameters)
+    assert resumed["ok"] and not any("afresh" in warning or "replaced" in warning for warning in resumed["warnings"])
+    assert list(load_run(town, "frontier").tables["frontier"]["budget"]) == [500_000, 2_000_000]
+
+    Study.open(town).evaluate({"mid_car": 123}).save("mine")
+    assert qgis.listed_runs(algorithm="compare", field="RUNS", folder=town) == ["frontier", "mine"]
+    page = qgis.run(algorithm="compare", parameters={"STUDY": town, "RUNS": "mine, frontier"})["results"]["COMPARISON"]
+    assert re.search(r"mid_car +123 ", Path(page).read_text(encoding="utf-8"))
+
+
+def test_calibrating_to_shares_writes_constants_that_give_them(qgis, town):
+    outcome = qgis.run(algorithm="calibrate", parameters={"STUDY": town, "CAR": 60, "TRANSIT": 30, "BIKE": 10})
+    assert outcome["ok"], outcome["errors"]
+    trips = Study.open(town).evaluate().summary["trips"]
+    assert trips["car"] / sum(trips.values()) == pytest.approx(0.6, abs=0.001)

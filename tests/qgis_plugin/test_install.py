@@ -24,10 +24,10 @@ def command(tmp_path, monkeypatch):
         monkeypatch.delenv(name, raising=False)
     app = typer.Typer()
     register(app)
-    return lambda *options: CliRunner().invoke(app, list(map(str, options)), catch_exceptions=False).output
+    return lambda *options: CliRunner().invoke(app, ["qgis-plugin", *map(str, options)], catch_exceptions=False).output
 
 
-@pytest.mark.parametrize("path", sorted(Path(qgis_plugin.__file__).parent.glob("*.py")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(Path(qgis_plugin.__file__).parent.rglob("*.py")), ids=lambda path: path.name)
 def test_the_plugin_parses_as_python_37_and_imports_only_qgis_and_the_standard_library(path):
     nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"), feature_version=(3, 7))))
     modules = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
@@ -43,6 +43,17 @@ def test_the_zip_is_one_folder_with_this_version_and_this_python(command, tmp_pa
         metadata = configparser.ConfigParser()
         metadata.read_string(archive.read(f"{PLUGIN_NAME}/metadata.txt").decode())
     assert metadata["general"]["version"] == __version__
+
+
+def test_a_zip_to_share_has_its_licence_and_instructions_and_no_local_path(command, tmp_path):
+    command("--zip", tmp_path / "plugin.zip", "--share")
+    with zipfile.ZipFile(tmp_path / "plugin.zip") as archive:
+        files = {name.removeprefix(f"{PLUGIN_NAME}/"): archive.read(name).decode() for name in archive.namelist()}
+    root = Path(__file__).parents[2]
+    assert files["LICENSE"].splitlines() == (root / "LICENSE").read_text(encoding="utf-8").splitlines()
+    assert "pip install ." in files["README.txt"] and "pip install ." in files["metadata.txt"]
+    assert [name for name, text in files.items() if sys.executable in text or str(root) in text] == []
+    assert "what_if/panel.py" in files and not any("__pycache__" in name for name in files)
 
 
 @pytest.mark.parametrize(

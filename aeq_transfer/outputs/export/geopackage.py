@@ -109,7 +109,8 @@ def _styles(contents: Contents) -> Contents:
         if not isinstance(layer, gpd.GeoDataFrame):
             continue
         as_points = name == "zones" and len(layer) and (layer.geom_type == "Point").all()
-        style = files("aeq_transfer") / "qgis_plugin" / "styles" / f"{name}{'_points' if as_points else ''}.qml"
+        look = "zones_points" if as_points else "lines" if name == "routes" else name
+        style = files("aeq_transfer") / "qgis_plugin" / "styles" / f"{look}.qml"
         if style.is_file():
             rows.append(
                 {
