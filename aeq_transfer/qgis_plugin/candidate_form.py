@@ -73,8 +73,8 @@ def _typical(layer: Any, kind: int, field: int) -> str:
     for feature in layer.getFeatures():
         if feature[kind] in KINDS and isinstance(feature[field], (int, float)):
             values.setdefault(feature[kind], []).append(feature[field])
-    name, medians = layer.fields()[field].name(), "".join(f"'{key}', {median(own)}, " for key, own in values.items())
-    return f"""coalesce("{name}", if($id > 0, NULL, map_get(map({medians}'', NULL), coalesce("kind", ''))))"""
+    cases = "".join(f"""WHEN "kind" = '{key}' THEN {median(own):.15g} """ for key, own in values.items())
+    return f"""coalesce("{layer.fields()[field].name()}", CASE WHEN $id > 0 THEN NULL {cases}END)"""
 
 
 def _arrange(layer: Any, at: dict[str, int]) -> None:
@@ -83,10 +83,12 @@ def _arrange(layer: Any, at: dict[str, int]) -> None:
     config.clearTabs()
     for title, labels in _TABS.items():
         tab = QgsAttributeEditorContainer(title, config.invisibleRootContainer())
+        tab.setIsGroupBox(False)
         names = [name for name in labels if name in left]
         for name in names if title == "Site" else [*names, *(name for name in left if name not in names)]:
             index = left.pop(name)
             layer.setFieldAlias(index, labels.get(name, ""))
             tab.addChildElement(QgsAttributeEditorField(layer.fields()[index].name(), index, tab))
-        config.addTab(tab)
+        if tab.children():
+            config.addTab(tab)
     layer.setEditFormConfig(config)

@@ -9,6 +9,7 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 import tomlkit
 
 from aeq_transfer.errors import InputError, listed
@@ -92,6 +93,9 @@ def _build(sample: str, source: Path, folder: Path) -> None:
         stations = pd.read_csv(source / _ADDITIONS / "stations.csv")
         add_rapid_line(folder, stations)
         add_jobs(folder, stations)
+        sites = pd.read_csv(source / _ADDITIONS / "sites.csv").assign(assumed=True)
+        there = stations.set_index("name").loc[sites["name"]]
+        write_candidates(folder, gpd.GeoDataFrame(sites, geometry=shapely.points(there[["lon", "lat"]]), crs=4326))
         init_study(folder)
         return
     tables = source / _ADDITIONS if sample in _FROM_EXAMPLES else source
