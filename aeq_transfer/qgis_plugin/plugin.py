@@ -57,7 +57,7 @@ class Plugin:
             self.panel = Panel(self.iface.mapCanvas(), self.iface.mainWindow())
             self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
             self.iface.mainWindow().resizeDocks(
-                [self.panel], [self.panel.sizeHint().width()], Qt.Orientation.Horizontal
+                [self.panel], [80 * self.panel.fontMetrics().averageCharWidth()], Qt.Orientation.Horizontal
             )
         self.panel.resume()
 

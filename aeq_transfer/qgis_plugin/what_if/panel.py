@@ -199,6 +199,6 @@ def _outcome(request: dict[str, Any], answer: dict[str, Any]) -> str:
     cost, budget = answer["totals"]["cost"], answer["budget"]
     if budget is None or not cost:
         return ""
-    return (
-        f"This is {figure(abs(budget - cost))} {'over' if cost > budget else 'within'} the budget of {figure(budget)}."
-    )
+    if cost > budget:
+        return f"This is {figure(cost - budget)} over the budget of {figure(budget)}."
+    return f"This leaves {figure(budget - cost)} of the budget of {figure(budget)}."
