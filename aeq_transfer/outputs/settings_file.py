@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit import TOMLDocument
 from tomlkit.items import InlineTable, Item
 
 from aeq_transfer.errors import InputError
@@ -37,6 +38,8 @@ def _set(table: MutableMapping[str, Any], parts: list[str], value: Any) -> None:
     name = (
         parts[0] if parts[0] in table else next((n for n in table if plain_name(n) == plain_name(parts[0])), parts[0])
     )
+    if len(parts) == 1 and isinstance(value, Mapping) and isinstance(table, TOMLDocument):
+        table.setdefault(name, tomlkit.table())
     if len(parts) > 1:
         if name not in table and value is not None:
             table[name] = tomlkit.inline_table() if isinstance(table, InlineTable) else tomlkit.table()

@@ -1,14 +1,16 @@
-"""A result as the panel shows it, in values that JSON can carry."""
+"""An outcome as the panel shows it, in values that JSON can carry. A whole run takes as long again as the solve."""
 
 import json
 from collections.abc import Sequence
 from typing import Any
 
-import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
-from aeq_transfer.result import Result
+from aeq_transfer.design.evaluator import Outcome
+from aeq_transfer.problem.build import Problem
+from aeq_transfer.results.sites import catchments_layer, sites_layer
 from aeq_transfer.schema.modes import TRANSIT_MODES
 
 _SITE_FIELDS = (
@@ -19,32 +21,34 @@ _SHOWN_CATCHMENTS = 0.25
 """Of a site's busiest, as in the layer's style."""
 
 
-def view(result: Result, table: gpd.GeoDataFrame, added: Sequence[str] = ()) -> dict[str, Any]:
-    """`table` holds the study's sites, in the order of the result's. `added` are those that the edits add."""
-    sites = pd.DataFrame(result.sites).reindex(columns=_SITE_FIELDS)
+def view(problem: Problem, outcome: Outcome, no_build: Outcome, added: Sequence[str] = ()) -> dict[str, Any]:
+    """`added` are the sites that the planner's edits add."""
+    table = problem.inputs.sites
+    layer = sites_layer(problem, outcome.equilibrium, np.zeros(len(table)))
+    sites = pd.DataFrame(layer).reindex(columns=_SITE_FIELDS)
     sites["min_capacity"], sites["added"] = table["min_capacity"], table["site_id"].isin(added)
     sites[["lon", "lat"]] = shapely.get_coordinates(table.geometry.to_numpy())
-    return {"sites": json.loads(sites.to_json(orient="records", double_precision=15)), "totals": _totals(result)}
+    rows = json.loads(sites.to_json(orient="records", double_precision=15))
+    return {"sites": rows, "totals": _totals(sites, outcome, no_build)}
 
 
-def catchments(result: Result) -> list[list[Any]]:
+def catchments(problem: Problem, outcome: Outcome) -> list[list[Any]]:
     """Rows of `site_id`, `kind`, `travellers`, and the longitude and latitude of the zone and of the site."""
-    lines = result.catchments
+    lines = catchments_layer(problem, outcome.equilibrium)
     lines = lines[lines["travellers"] >= _SHOWN_CATCHMENTS * lines.groupby("site_id")["travellers"].transform("max")]
     ends = shapely.get_coordinates(lines.geometry.to_numpy()).reshape(-1, 4).tolist()
-    return [
-        [*row, *xy] for row, xy in zip(lines[["site_id", "kind", "travellers"]].to_numpy().tolist(), ends, strict=True)
-    ]
+    rows = lines[["site_id", "kind", "travellers"]].to_numpy().tolist()
+    return [[*row, *xy] for row, xy in zip(rows, ends, strict=True)]
 
 
-def _totals(result: Result) -> dict[str, float | None]:
-    summary, before = result.summary, result.summary["baseline"]
-    sites = result.sites[result.sites["kind"] != "kiss_ride"]
+def _totals(sites: pd.DataFrame, outcome: Outcome, no_build: Outcome) -> dict[str, float | None]:
+    lots, cost = sites[sites["kind"] != "kiss_ride"], float(sites["cost"].sum())
+    after, before, values = outcome.equilibrium.trips, no_build.equilibrium.trips, outcome.values(cost)
     return {
-        "spaces": float(sites["capacity"].sum()),
-        "use": float(sites.get("expected_use", sites["use"]).sum()),
-        "riders": sum(summary["trips"].get(mode, 0) - before["trips"].get(mode, 0) for mode in TRANSIT_MODES),
-        "hours": (summary["user_benefit"] - before["user_benefit"]) / 60,
-        "cost": summary["cost"],
-        "net_benefit": summary.get("net_benefit"),
+        "spaces": float(lots["capacity"].sum()),
+        "use": float(lots["expected_use"].fillna(lots["use"]).sum()),
+        "riders": sum(after.get(mode, 0) - before.get(mode, 0) for mode in TRANSIT_MODES),
+        "hours": values["user_benefit"] / 60,
+        "cost": cost,
+        "net_benefit": values.get("net_benefit"),
     }

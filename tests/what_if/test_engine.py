@@ -24,6 +24,7 @@ def assert_is(answer, result):
     assert uses(answer) == pytest.approx({site: row["use"] for site, row in result.summary["sites"].items()}, abs=0.01)
     assert answer["totals"]["hours"] == pytest.approx(result.summary["user_benefit"] / 60, rel=1e-4, abs=0.01)
     assert answer["totals"]["cost"] == result.summary["cost"]
+    assert answer["totals"]["net_benefit"] == pytest.approx(result.summary.get("net_benefit"), rel=1e-4)
 
 
 def test_added_and_moved_sites_give_the_figures_of_a_file_that_has_them(case):
@@ -49,9 +50,12 @@ def test_added_and_moved_sites_give_the_figures_of_a_file_that_has_them(case):
 def test_a_change_to_the_study_is_taken_up_and_an_existing_site_stays_where_it_is(case):
     session, edits = Session(town := case("town")), {"north_car": {"capacity": 900}}
     before = session.answer(plan(edits))
+    life = {"years": 30, "discount_rate": 0.04, "upkeep": 0.02, "periods_per_year": 250}
+    Study.settings(town, {"appraisal": life, "costs.value_of_time": 12})
     Study.settings(town, {"demand.factor": 0.5, "sites.changes.mid_car.existing_capacity": 50})
     after = session.answer(plan(edits))
     assert uses(after)["north_car"] < uses(before)["north_car"]
+    assert after["totals"]["net_benefit"] is not None
     assert_is(after, Study.open(town).evaluate({"north_car": 900}))
     with pytest.raises(InputError, match="exists today"):
         session.answer(plan({"mid_car": {"place": [0.01, 0.01]}}))

@@ -47,7 +47,7 @@ class Panel(QgsDockWidget):
         form.undo.clicked.connect(lambda: (self.history.undo(), self.solve()))
         form.redo.clicked.connect(lambda: (self.history.redo(), self.solve()))
         form.sites.edited.connect(lambda site, key, value: self.change(self.plan.edited(site, **{key: value})))
-        form.search.clicked.connect(lambda: self.solve() if self._is_searching() else self._ask("search"))
+        form.search.clicked.connect(lambda: self.solve() if self._last_asked() == "search" else self._ask("search"))
         form.save.clicked.connect(self._save)
         tool.setButton(form.edit)
         tool.clicked_ground.connect(self._add)
@@ -55,7 +55,7 @@ class Panel(QgsDockWidget):
         tool.dragged.connect(self._move)
         for source in (tool, form.sites):
             source.dismissed.connect(lambda site: self.change(self.plan.without(site)))
-        self.connection.progressed.connect(lambda step, done, more: form.say(f"{step}… {more}", done))
+        self.connection.progressed.connect(self._on_progress)
         self.connection.answered.connect(self._on_answer)
         self.connection.failed.connect(self._on_failure)
         self.closed.connect(self.stop)
@@ -96,12 +96,15 @@ class Panel(QgsDockWidget):
 
     def _ask(self, action: str, **more: Any) -> None:
         plan = self.plan
-        self.form.say("Solving…" if self.solved else "Opening the study…", 0)
+        if action != "warn":
+            self.form.say("Solving…" if self.solved else "Opening the study…", 0)
         self.connection.ask(engine_python(), plan.folder, {"do": action, "run": plan.run, "edits": plan.edits, **more})
-        self._show()
+        if action != "warn":
+            self._show()
 
-    def _is_searching(self) -> bool:
-        return self.connection.pending.get(self.connection.last_id, {}).get("do") == "search"
+    def _last_asked(self) -> str | None:
+        """None once the engine has answered."""
+        return self.connection.pending.get(self.connection.last_id, {}).get("do")
 
     def _on_folder(self, folder: str) -> None:
         if folder != self.plan.folder and folder and Path(folder).is_dir():
@@ -140,6 +143,10 @@ class Panel(QgsDockWidget):
         ):
             self._ask("save", name=name)
 
+    def _on_progress(self, step: str, fraction: float, status: str) -> None:
+        if self._last_asked() != "warn":
+            self.form.say(f"{step}… {status}", fraction)
+
     def _on_answer(self, request: dict[str, Any], answer: dict[str, Any]) -> None:
         folder = Path(self.plan.folder)
         if request["do"] == "map":
@@ -149,6 +156,9 @@ class Panel(QgsDockWidget):
             refresh_run(self.project, folder, request["name"])
         if request["id"] != self.connection.last_id:
             return
+        if request["do"] == "warn":
+            self.form.show_notes(answer["warnings"], self.answer["remarks"])
+            return
         if request["do"] == "search":
             self.history.do(self.plan.finished(answer["sites"], answer["start"]["sites"]))
         is_first, self.answer, self.solved = self.solved is None, answer, self.plan
@@ -157,6 +167,7 @@ class Panel(QgsDockWidget):
         if is_first:
             zoom_to(layer)
             self.canvas.setMapTool(self.tool)
+        self._ask("warn")
 
     def _on_failure(self, request: dict[str, Any], message: str) -> None:
         if request["do"] == "save" and request["id"] != self.connection.last_id:
@@ -176,15 +187,15 @@ class Panel(QgsDockWidget):
         form.list_runs(saved_runs(Path(plan.folder)) if plan.folder else [], plan.run)
         form.sites.fill(sites, start["sites"], {site for site, edit in plan.edits.items() if edit["held"]}, stale)
         form.totals.fill(answer["totals"], start["totals"], answer.get("currency"), stale)
-        form.show_notes(answer.get("warnings", []), answer.get("remarks", []))
         form.undo.setEnabled(bool(self.history.past))
         form.redo.setEnabled(bool(self.history.future))
-        form.search.setText("Stop the search" if self._is_searching() else "Let the search finish this")
+        form.search.setText("Stop the search" if self._last_asked() == "search" else "Let the search finish this")
         for button in (form.edit, form.search, form.save):
             button.setEnabled(self.solved is not None)
         if self.solved is None:
             self.canvas.unsetMapTool(self.tool)
             self.drawing.clear()
+            form.show_notes([], [])
             return None
         layer = self.drawing.draw_sites(
             [{**site, "occupancy": None, "expected_use": None} for site in sites] if stale else sites
