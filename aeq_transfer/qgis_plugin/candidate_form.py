@@ -62,8 +62,9 @@ def set_form(layer: Any) -> None:
     for name in at.keys() & _FLAGS:
         layer.setEditorWidgetSetup(at[name], QgsEditorWidgetSetup("CheckBox", {"CheckedState": 1, "UncheckedState": 0}))
     for name in at.keys() & _LIKE_ITS_KIND:
-        layer.setEditorWidgetSetup(at[name], QgsEditorWidgetSetup("TextEdit", {}))
         layer.setDefaultValueDefinition(at[name], QgsDefaultValue(_typical(layer, at["kind"], at[name]), True))
+    if "assumed" in at:
+        layer.setDefaultValueDefinition(at["assumed"], QgsDefaultValue("1"))
     _arrange(layer, at)
 
 

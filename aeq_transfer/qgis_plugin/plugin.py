@@ -21,6 +21,7 @@ class Plugin:
         self.provider: Provider | None = None
         self.panel: Any = None
         self.actions: list[QAction] = []
+        self.dialogs: dict[str, Any] = {}
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -32,13 +33,13 @@ class Plugin:
         if self.iface is None:
             return
         entries = {
-            "Set up a study…": lambda: _open_algorithm("init"),
-            "Show a study…": lambda: _open_algorithm("show"),
+            "Set up a study…": lambda: self.open_algorithm("init"),
+            "Show a study…": lambda: self.open_algorithm("show"),
             "Study settings…": self.open_settings,
-            "Design sites and sizes…": lambda: _open_algorithm("design"),
+            "Design sites and sizes…": lambda: self.open_algorithm("design"),
             "What if…": self.open_panel,
-            "Open a saved run…": lambda: _open_algorithm("open_run"),
-            "Compare runs…": lambda: _open_algorithm("compare"),
+            "Open a saved run…": lambda: self.open_algorithm("open_run"),
+            "Compare runs…": lambda: self.open_algorithm("compare"),
         }
         for title, opener in entries.items():
             action = QAction(title, self.iface.mainWindow())
@@ -50,12 +51,19 @@ class Plugin:
                 self.iface.addToolBarIcon(action)
         QgsProject.instance().cleared.connect(self.close_panel)
 
+    def open_algorithm(self, name: str) -> None:
+        import processing
+
+        # Python's half of the dialog lives only as long as something refers to it.
+        self.dialogs[name] = processing.createAlgorithmDialog(f"aeq_transfer:{name}")
+        self.dialogs[name].show()
+
     def open_panel(self) -> None:
         from .what_if.panel import Panel
 
         if self.panel is None:
             self.panel = Panel(self.iface.mapCanvas(), self.iface.mainWindow())
-            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+            self.iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel, [], True)
             self.iface.mainWindow().resizeDocks(
                 [self.panel], [80 * self.panel.fontMetrics().averageCharWidth()], Qt.Orientation.Horizontal
             )
@@ -86,9 +94,3 @@ class Plugin:
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.provider, self.panel, self.actions = None, None, []
-
-
-def _open_algorithm(name: str) -> None:
-    import processing
-
-    processing.execAlgorithmDialog(f"aeq_transfer:{name}")

@@ -47,6 +47,9 @@ class Window(QMainWindow):
     def removePluginMenu(self, _menu, action):
         del self.menu[action.text()]
 
+    def addTabifiedDockWidget(self, area, dock, _beside, _on_top):
+        self.addDockWidget(area, dock)
+
     def addToolBarIcon(self, _action):
         pass
 
