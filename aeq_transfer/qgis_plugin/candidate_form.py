@@ -44,7 +44,7 @@ _TABS = {
 _FLAGS = ("required", "can_close", "assumed")
 _LIKE_ITS_KIND = ("min_capacity", "max_capacity", "step", "fixed_cost", "unit_cost", "time", "fee")
 _FREE_ID = """with_variable('ids', coalesce(aggregate(@layer, 'array_agg', "site_id"), array()), array_first(
-    array_filter(array_foreach(generate_series(1, 999), 'new_' || @element), NOT array_contains(@ids, @element))))"""
+    array_filter(array_foreach(generate_series(1, 999), 'site_' || @element), NOT array_contains(@ids, @element))))"""
 
 
 def set_form(layer: Any) -> None:

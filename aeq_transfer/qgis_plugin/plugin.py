@@ -65,7 +65,7 @@ class Plugin:
             self.panel = Panel(self.iface.mapCanvas(), self.iface.mainWindow())
             self.iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel, [], True)
             self.iface.mainWindow().resizeDocks(
-                [self.panel], [80 * self.panel.fontMetrics().averageCharWidth()], Qt.Orientation.Horizontal
+                [self.panel], [72 * self.panel.fontMetrics().averageCharWidth()], Qt.Orientation.Horizontal
             )
         self.panel.resume()
 

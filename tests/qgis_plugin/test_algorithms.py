@@ -144,7 +144,7 @@ def test_setting_up_a_project_shows_its_candidates_and_proposing_more_leaves_the
     assert {layer["name"]: layer["count"] for layer in network} == {"Stops": 78, "Transit routes": 2, "Streets": 19_983}
     sites = gpd.read_file(coquimbo / "transfer_reports" / "inputs.gpkg", layer="candidates")
     filled = qgis.fill_in_form(layer=own["id"], kind="Bike-and-Ride")
-    assert (filled["site_id"], filled["kind"]) == ("new_1", "bike_ride")
+    assert (filled["site_id"], filled["kind"]) == ("site_1", "bike_ride")
     assert float(filled["unit_cost"]) == sites.query("kind == 'bike_ride'")["unit_cost"].median()
 
     for name in ("first", "second", "first"):
