@@ -17,12 +17,6 @@ class Cities:
     """A Python that has release 0.1.0."""
     inits: dict[str, Finished] = field(default_factory=dict)
 
-    def unpack(self, name: str, into: Path) -> Path:
-        with tarfile.open(self.data / f"{name}.tar.xz") as archive:
-            archive.extraction_filter = getattr(tarfile, "data_filter", None)
-            archive.extractall(into)
-        return into / name
-
     def folder(self, name: str) -> Path:
         if name not in self.inits:
             self.unpack(name, self.scratch)

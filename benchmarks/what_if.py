@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 import time
@@ -11,37 +10,43 @@ from statistics import median
 from typing import Any
 
 import aeq_transfer as at
-from benchmarks.cities import Cities
+from benchmarks.cities import PERIODS, Cities
 from benchmarks.figures import Figure, command
 
-PEER = "AEQ_TRANSFER_0_1_0"
-"""The variable that names a Python with release 0.1.0. Without it, the peer is this release's own command."""
+CITY = "porto_alegre"
+SIZES = {f"{kind}{number:02}": 100 for kind in "PB" for number in range(1, 31, 5)}
 TRIES = 5
 
 
 def figures(cities: Cities) -> Iterator[Figure]:
-    """Each release works on the study that its own `init` writes."""
-    folder = shutil.copytree(cities.folder("porto_alegre"), cities.scratch / "what_if")
-    sites = at.Study.open(folder).evaluate().sites.groupby("kind").nth(slice(0, 30, 5))
-    edits: dict[str, dict[str, Any]] = {site: {"capacity": 100} for site in sites["site_id"]}
+    """The release's own `init` sets the study up, so that both versions answer the same question."""
+    older = {} if cities.release is None else {"python": cities.release}
+    folder = cities.unpack(CITY, cities.scratch / "what_if")
+    command("init", folder, "--period", PERIODS[CITY], **older)
+    sizes = [f"--capacity={site}={spaces}" for site, spaces in SIZES.items()]
+    peer = min(command("evaluate", folder, *sizes, **older).seconds for _ in range(2))
+    edits: dict[str, dict[str, Any]] = {site: {"capacity": spaces} for site, spaces in SIZES.items()}
     arguments = [sys.executable, "-m", "aeq_transfer", "what-if", str(folder)]
-    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as engine:
-        opening, resizes, additions = _ask(engine, edits)[0], [], []
-        for number, (site, point) in enumerate(zip(sites["site_id"][:TRIES], sites.geometry, strict=False)):
-            edits[site] = {"capacity": 300}
+    cached = os.environ | {"AEQ_TRANSFER_CACHE": str(cities.scratch / "what_if_cache")}
+    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=cached) as engine:
+        (opening, shown), resizes, additions = _ask(engine, edits), [], []
+        lots = [site for site in shown["sites"] if site["capacity"] and site["kind"] == "park_ride"]
+        for number, lot in enumerate(lots[:TRIES]):
+            edits[lot["site_id"]] = {"capacity": 300}
             resizes.append(_ask(engine, edits)[0])
-            edits[f"new_{number}"] = {"kind": "park_ride", "place": [point.x + 0.003, point.y], "capacity": 200}
+            edits[f"new_{number}"] = {"kind": "park_ride", "place": [lot["lon"] + 0.003, lot["lat"]], "capacity": 200}
             additions.append(_ask(engine, edits)[0])
         shown = _ask(engine, edits, do="save", name="tried")[1]
     saved = at.Study.load(folder, "tried")
     fresh = at.Study.open(folder, settings=saved.settings).evaluate(saved.capacity).summary["sites"]
     worst = max(abs(site["use"] - fresh[site["site_id"]]["use"]) for site in shown["sites"] if site["capacity"])
-    release, peer = _peer(cities, [f"--capacity={site}=100" for site in sites["site_id"]])
-    yield Figure(f"Porto Alegre: `evaluate` by {release} (the peer)", peer, "s")
-    yield Figure("What-if panel: opening", opening, "s")
-    yield Figure("What-if panel: a resize, over peer", median(resizes) / peer, target=0.1)
-    yield Figure("What-if panel: a new site, over peer", median(additions) / peer, target=0.2)
-    yield Figure("What-if panel: worst difference in a site's use from `evaluate`", worst, "spaces", 0.01)
+    yield Figure("Porto Alegre: opening the what-if panel, with an empty cache", opening, "s")
+    yield Figure("The panel: a resize", median(resizes), "s")
+    yield Figure("The panel: a new site", median(additions), "s")
+    yield Figure("The panel: worst difference in a site's use from a cold `evaluate`", worst, "spaces", 0.01)
+    if older:
+        yield Figure("The resize, over release 0.1.0's `evaluate`", median(resizes) / peer, target=0.1)
+        yield Figure("The panel's new site, over release 0.1.0's `evaluate`", median(additions) / peer, target=0.2)
 
 
 def _ask(engine: subprocess.Popen[str], edits: dict[str, Any], **more: str) -> tuple[float, dict[str, Any]]:
@@ -51,15 +56,3 @@ def _ask(engine: subprocess.Popen[str], edits: dict[str, Any], **more: str) -> t
     if "error" in reply:
         raise RuntimeError(reply["error"])
     return time.perf_counter() - began, reply["answer"]
-
-
-def _peer(cities: Cities, sizes: list[str]) -> tuple[str, float]:
-    """The quicker of two runs, since the first may compile."""
-    if python := os.environ.get(PEER):
-        folder = cities.unpack("porto_alegre", cities.scratch / "peer")
-        command("init", folder, "--period", 2, python=python)
-        sizes = [f"--capacity={kind}{number:02}=100" for kind in "PB" for number in range(1, 31, 5)]
-    else:
-        folder, python = cities.folder("porto_alegre"), sys.executable
-    seconds = min(command("evaluate", folder, *sizes, python=python).seconds for _ in range(2))
-    return command("--version", python=python).output.split()[-1], seconds

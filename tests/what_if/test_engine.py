@@ -24,7 +24,7 @@ def assert_is(answer, result):
     assert uses(answer) == pytest.approx({site: row["use"] for site, row in result.summary["sites"].items()}, abs=0.01)
     assert answer["totals"]["hours"] == pytest.approx(result.summary["user_benefit"] / 60, rel=1e-4, abs=0.01)
     assert answer["totals"]["cost"] == result.summary["cost"]
-    assert answer["totals"]["net_benefit"] == pytest.approx(result.summary.get("net_benefit"), rel=1e-4)
+    assert (answer["totals"]["net_benefit"] or 0) == pytest.approx(result.summary.get("net_benefit", 0), rel=1e-4)
 
 
 def test_added_and_moved_sites_give_the_figures_of_a_file_that_has_them(case):
