@@ -63,8 +63,8 @@ class Study(StudyFolder):
         `settings` override the file's, as in `{"choice.route_scale": 0.9}`.
         """
         began, notes, folder = time.perf_counter(), Notes(), study_folder(study)
-        chosen = read_settings(folder, settings, notes)
         note_sample(folder, notes)
+        chosen = read_settings(folder, settings, notes)
         opened = cls(read_study(folder, chosen, notes), chosen, notes, began)
         opened._overrides = dict(settings or {})
         return opened

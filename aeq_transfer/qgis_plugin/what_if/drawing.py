@@ -60,11 +60,15 @@ class Drawing:
 
     def _add(self, name: str) -> Any:
         title, definition = _LAYERS[name]
+        mark = f"what_if_{name}"
+        # A project that was saved with the panel open has these layers, empty.
+        layers = self.project.mapLayers().items()
+        self.project.removeMapLayers([key for key, layer in layers if layer.customProperty(RESULT_MARK) == mark])
         layer = QgsVectorLayer(definition, title, "memory")
         layer.setCustomProperty("skipMemoryLayersCheck", 1)
         layer.setReadOnly(True)
         style(layer, name)
-        layer.setCustomProperty(RESULT_MARK, "what_if")
+        layer.setCustomProperty(RESULT_MARK, mark)
         self.project.layerTreeRoot().insertLayer(list(_LAYERS).index(name), self.project.addMapLayer(layer, False))
         self.ids[name] = layer.id()
         return layer
