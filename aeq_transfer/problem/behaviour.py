@@ -39,7 +39,7 @@ class Geography:
         shortness = None
         if settings.choice.short_trip_penalty:
             shortness = np.log(LONG_TRIP / straight_km(zone_points(inputs)).clip(SHORTEST_TRIP, LONG_TRIP))
-        return cls(access_minutes(len(inputs.zones), settings, legs), shortness)
+        return cls(access_minutes(settings, legs), shortness)
 
     def with_likeness(self, at_free_flow: Model, settings: Settings) -> "Geography":
         if not settings.sites.overlap:

@@ -8,6 +8,7 @@ import numpy as np
 
 from aeq_transfer import progress
 from aeq_transfer.arrays import Floats, one_thread
+from aeq_transfer.cache import kept
 from aeq_transfer.equilibrium.class_loading import ClassLoading
 from aeq_transfer.equilibrium.conditions import Start
 from aeq_transfer.equilibrium.model import Model
@@ -21,10 +22,11 @@ from aeq_transfer.network.supernetwork import Supernetwork, build_supernetwork
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.behaviour import Geography, scales_of, with_behaviour
 from aeq_transfer.problem.charges import arcs_for, mode_costs
-from aeq_transfer.problem.congestion import build_up, steady
+from aeq_transfer.problem.congestion import build_up
 from aeq_transfer.problem.demand import build_demand
 from aeq_transfer.problem.fields import numbers
 from aeq_transfer.problem.legs import for_all_classes, with_route_sets
+from aeq_transfer.problem.memo import Memo, traffic_key
 from aeq_transfer.problem.memory import refuse_if_too_large
 from aeq_transfer.problem.sites import build_sites
 from aeq_transfer.schema.inputs import Inputs
@@ -55,18 +57,23 @@ class Problem(Outline):
     routes: dict[str, RouteSet]
     start: Start
     seconds: float
+    key: str
+    """Stands for what the route sets were made from."""
 
     @cached_property
     def no_build(self) -> Equilibrium:
         """Today's equilibrium. Its `model` is the one to solve designs with. Planned growth is at zero."""
         elastic = self.settings.demand.growth == "elastic"
-        model, start = pivot(self.model, self.today, self.start)
+        memo, start = Memo(self.network, self.settings, self.key), self.start
+        if any(each.pivots for each in self.model.demand.classes):
+            start = memo.solve("matrices", self.model.with_growth(np.zeros(self.model.zones)), self.today, start).start
+        model, pivoted = pivot(self.model, self.today, start)
         try:
-            return solve_no_build(model, self.today, start, elastic)
+            return solve_no_build(model, self.today, pivoted, elastic, memo)
         except InfeasibleError as error:
             if not self.today.any():
                 raise
-            closed = solve_no_build(model, np.zeros_like(self.today), start, elastic)
+            closed = solve_no_build(model, np.zeros_like(self.today), pivoted, elastic, memo)
             self.notes.warn(f"Today's sites have no equilibrium, so no-build has them all closed. {error}")
             return closed
 
@@ -78,9 +85,9 @@ class Problem(Outline):
         return RoutedLeg(arcs, self.routes[layer]).choose(0, part.model.scales.route)
 
 
-def solve_no_build(model: Model, today: Floats, start: Start | None, elastic: bool) -> Equilibrium:
+def solve_no_build(model: Model, today: Floats, start: Start | None, elastic: bool, memo: Memo) -> Equilibrium:
     """Solve with half the headroom used where a threshold is blank, then set those thresholds to the logsums found."""
-    equilibrium = solve(model, today, start)
+    equilibrium = memo.solve("no-build", model, today, start)
     if elastic and model.demand.grows:
         segments = []
         for part in equilibrium.loading.segments:
@@ -133,22 +140,23 @@ def behaving(study: Outline, settings: Settings) -> Outline:
 
 @one_thread
 def with_routes(study: Outline) -> Problem:
-    began, choice, model = time.perf_counter(), study.settings.choice, study.model
-    most = 5 if choice.routes == "all" else choice.routes
-    congested = {layer: leg for layer, leg in study.network.legs.items() if len(leg.arcs.delay.index)}
-    loaded = model.with_growth(model.demand.headroom / 2) if study.settings.demand.growth == "planned" else model
-    rounds, flows = build_up(loaded, congested, study.today, 2 * most + 2)
+    began, settings, network, model = time.perf_counter(), study.settings, study.network, study.model
+    most = 5 if settings.choice.routes == "all" else settings.choice.routes
+    loaded = model.with_growth(model.demand.headroom / 2) if settings.demand.growth == "planned" else model
+    key = traffic_key(study.inputs, settings, model, study.today)
+    traffic, allowed = kept("rounds", key, lambda: build_up(loaded, network, study.today, 2 * most + 2))
     routes: dict[str, RouteSet] = {}
-    for layer, leg in study.network.legs.items():
-        progress.report("Finding routes", 0.5 + len(routes) / (2 * len(study.network.legs)))
-        costs = rounds.get(layer) or [steady(leg.arcs.time + leg.arcs.penalty)]
-        routes[layer] = leg.router.routes(for_all_classes(costs, model, layer, leg, study.settings), most)
-    model = with_route_sets(model, study.network.legs, routes, study.settings)
+    last_flows: dict[str, Floats] = {}
+    for layer, leg in network.legs.items():
+        progress.report("Finding routes", 0.5 + len(routes) / (2 * len(network.legs)))
+        flows = traffic[layer].on(network, layer) if layer in traffic else np.zeros((1, len(leg.arcs)))
+        costs = for_all_classes([leg.arcs.costs(each) for each in flows], model, layer, leg, settings)
+        options = {"allowed": allowed} if layer == "car" else {}
+        routes[layer], last_flows[layer] = leg.router.routes(costs, most, **options), flows[-1]
+    model = with_route_sets(model, network.legs, routes, settings)
     start = Start(np.zeros(model.resources), np.zeros(model.resources))
-    for layer, flow in flows.items():
-        start.flows[model.slices[layer]] = flow
+    for layer in model.routed:
+        start.flows[model.slices[layer]] = last_flows[layer]
     progress.report("Finding routes", 1)
     seconds = time.perf_counter() - began
-    return Problem(
-        study.inputs, study.settings, study.notes, study.network, model, study.geography, routes, start, seconds
-    )
+    return Problem(study.inputs, settings, study.notes, network, model, study.geography, routes, start, seconds, key)

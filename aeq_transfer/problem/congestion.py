@@ -1,52 +1,82 @@
-"""Arc costs as congestion builds, from which route sets are generated.
+"""Flows as congestion builds, from whose costs route sets are generated.
 
-Rounds of all-or-nothing loading are averaged with rising weights. They use today's sites, whatever the design, so that
-every design shares one route set and the differences between designs are real.
+Rounds of all-or-nothing loading are averaged with rising weights. They use today's sites without their fees, whatever
+the design, so that every design shares one route set and the differences between designs are real.
 """
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from aeq_transfer import progress
-from aeq_transfer.arrays import Floats
-from aeq_transfer.equilibrium.conditions import Conditions, Guess
+from aeq_transfer.arrays import Floats, Ints
+from aeq_transfer.equilibrium.conditions import Conditions, Guess, Start
 from aeq_transfer.equilibrium.model import Model
 from aeq_transfer.equilibrium.newton import Effort, improve
 from aeq_transfer.equilibrium.route_choice import FixedLeg
 from aeq_transfer.errors import InfeasibleError
-from aeq_transfer.network.legs import Leg
+from aeq_transfer.network.supernetwork import Supernetwork
+from aeq_transfer.problem.memo import Traffic
 
 RAMP = 3
 """Rounds over which demand rises to its full size, which keeps the first ones from wild overloads."""
+MANY_PAIRS, FAINT_SHARE = 2_000_000, 0.01
+"""From so many pairs of zones, the faintest, with that share of the cars between them, get one route each."""
 
 
-def steady(costs: Floats) -> Floats:
-    """Costs without their last digits, so that noise from the order of a sum cannot decide between tied paths."""
-    return costs.astype(np.float32).astype(float)
+class BuildUp(NamedTuple):
+    traffic: dict[str, Traffic]
+    """For each congested leg, round by round."""
+    allowed: Ints | None
+    """[Z, Z] 0 for the pairs that need no route by car, 1 for those that need only one, and otherwise 2."""
 
 
-def build_up(
-    model: Model, congested: dict[str, Leg], capacity: Floats, rounds: int
-) -> tuple[dict[str, list[Floats]], dict[str, Floats]]:
-    """Each congested leg's arc costs round by round, and its last flows. `model` has every leg fixed at free flow."""
-    flows = {layer: np.zeros(len(leg.arcs)) for layer, leg in congested.items()}
+def build_up(model: Model, network: Supernetwork, capacity: Floats, rounds: int) -> BuildUp:
+    """`model` has every leg fixed at free flow."""
+    congested = {layer: leg for layer, leg in network.legs.items() if len(leg.arcs.delay.index)}
+    if not congested:
+        return BuildUp({}, None)
+    model, start = model.with_sites(fee=np.zeros_like(capacity)), None
+    flows = {layer: np.zeros((rounds, len(leg.arcs))) for layer, leg in congested.items()}
     means = {layer: np.zeros(len(leg.arcs)) for layer, leg in congested.items()}
-    costs = {layer: [steady(leg.arcs.costs(flows[layer]))] for layer, leg in congested.items()}
-    start = None
-    for turn in range(1, rounds if congested else 0):
+    responds = len(model.modes) > 1 or model.demand.grows or capacity.any()
+    for turn in range(1, rounds):
         progress.report("Finding routes", turn / (2 * rounds))
-        conditions = Conditions(model, capacity, tolerance=0.05)
-        guess = Guess(conditions, conditions.guess(start))
-        with suppress(InfeasibleError):  # the solve that counts will say so
-            guess = improve(guess, Effort(), 10)
-        start, legs = guess.start, dict(model.legs)
+        # People choose again in every other round, which is enough for a mean that moves so little.
+        if turn == 1 or (responds and turn % 2):
+            trips: dict[str, Floats] = {}  # frees the last round's
+            trips, start = _choose(model, capacity, start, list(congested))
+        legs = dict(model.legs)
         for layer, leg in congested.items():
-            least, loaded = leg.router.assign(costs[layer][-1], guess.loading.leg_flows(layer))
+            least, loaded = leg.router.assign(leg.arcs.costs(flows[layer][turn - 1]), trips[layer])
             means[layer] += 2 / (turn + 1) * (loaded - means[layer])
-            flows[layer] = min(1, turn / min(RAMP, rounds - 1)) * means[layer]
-            costs[layer].append(steady(leg.arcs.costs(flows[layer])))
+            flows[layer][turn] = min(1, turn / min(RAMP, rounds - 1)) * means[layer]
             legs[layer] = FixedLeg(least)
         model = replace(model, legs=legs)
-    return costs, flows
+    traffic = {layer: Traffic.of(network, layer, flows[layer]) for layer in congested}
+    return BuildUp(traffic, _allowed(model, trips["car"][:, : model.zones]) if "car" in congested else None)
+
+
+def _choose(model: Model, capacity: Floats, start: Start | None, layers: list[str]) -> tuple[dict[str, Floats], Start]:
+    conditions = Conditions(model, capacity, tolerance=0.05)
+    guess = Guess(conditions, conditions.guess(start))
+    with suppress(InfeasibleError):  # the solve that counts will say so
+        guess = improve(guess, Effort(), 10)
+    return {layer: guess.loading.leg_flows(layer) for layer in layers}, guess.start
+
+
+def _allowed(model: Model, cars: Floats) -> Ints:
+    allowed = np.full(cars.shape, 2, np.uint8)
+    if cars.size >= MANY_PAIRS:
+        rough = cars.astype(np.float32)
+        rising = np.sort(rough, axis=None)
+        below = np.cumsum(rising, dtype=float)
+        allowed[rough < rising[np.searchsorted(below, FAINT_SHARE * below[-1])]] = 1
+    travelled = np.zeros(cars.shape, dtype=bool)
+    travelled[model.demand.headroom > 0] = True
+    for each in model.demand.classes:
+        for trips in (each.free, *each.captive.values()):
+            travelled |= trips is not None and trips > 0
+    return allowed * travelled

@@ -9,7 +9,6 @@ from aeq_transfer.equilibrium.model import Legs, Model
 from aeq_transfer.equilibrium.route_choice import FixedLeg, RoutedLeg
 from aeq_transfer.network.legs import Arcs, Leg, RouteSet
 from aeq_transfer.problem.charges import arcs_for
-from aeq_transfer.problem.congestion import steady
 from aeq_transfer.settings import Settings
 
 
@@ -17,7 +16,7 @@ def for_all_classes(rounds: list[Floats], model: Model, layer: str, leg: Leg, se
     """Arc costs from which to find routes. The last is repeated as each class feels it, so that it finds its own."""
     felt = (arcs_for(travellers, layer, leg, settings) for travellers in model.demand.classes)
     others = {arcs.penalty.tobytes(): arcs.penalty - leg.arcs.penalty for arcs in felt if arcs is not leg.arcs}
-    return [*rounds[:-1], *(steady(np.maximum(rounds[-1] + extra, 0)) for extra in others.values()), rounds[-1]]
+    return [*rounds[:-1], *(np.maximum(rounds[-1] + extra, 0) for extra in others.values()), rounds[-1]]
 
 
 def with_route_sets(model: Model, legs: Mapping[str, Leg], routes: Mapping[str, RouteSet], settings: Settings) -> Model:

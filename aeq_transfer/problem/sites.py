@@ -1,12 +1,14 @@
 """The sites table to the equilibrium's `Sites`."""
 
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
 
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.model import Model, Sites
 from aeq_transfer.network.legs import Leg
+from aeq_transfer.network.routing import PathRouter
 from aeq_transfer.problem.fields import numbers
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.modes import ACCESS_LAYER
@@ -36,14 +38,14 @@ def build_sites(inputs: Inputs, settings: Settings, modes: tuple[str, ...]) -> S
     )
 
 
-def access_minutes(zones: int, settings: Settings, legs: Mapping[str, Leg]) -> dict[str, Floats]:
+def access_minutes(settings: Settings, legs: Mapping[str, Leg]) -> dict[str, Floats]:
     """[Z, N] The quickest free-flow time to each site, on the layers where a setting needs it.
 
     A penalty that grew with congestion would break the equilibrium's convexity.
     """
     needed = {"car": settings.costs.drive_penalty, "bike": settings.costs.max_ride}
     return {
-        layer: legs[layer].router.assign(legs[layer].arcs.time)[0][:, zones:].copy()
+        layer: cast(PathRouter, legs[layer].router).to_sites(legs[layer].arcs.time)
         for layer in needed
         if needed[layer] and layer in legs
     }
