@@ -13,6 +13,7 @@ _STOPS = ["from_stop", "to_stop"]
 _PATTERNS = [*_STOPS, "from_pattern", "to_pattern"]
 _HOPS = [*_PATTERNS, "from_seq", "to_seq"]
 _LONGEST_WAIT = 2 * 3600
+_PAIRS_AT_ONCE = 500_000
 
 
 def changes_of(
@@ -34,29 +35,47 @@ def changes_of(
     for side in ("from", "to"):
         transfers = transfers.merge(routes.set_axis([f"{side}_route", f"{side}_pattern"], axis=1))
     transfers = transfers.sort_values(["rank", "kind", "seconds"], na_position="first")[[*_PATTERNS, "minutes"]]
-    scheduled = rules[rules.by_trip | (rules.kind == TIMED)][_STOPS].drop_duplicates()
-    if scheduled.empty:
-        return transfers, pd.DataFrame({"from_pattern": patterns.pattern_id[:0]})
-    walk = 3.6 * crow_flies(*(places.loc[scheduled[end]].to_numpy(float) for end in _STOPS)) / speed
-    runs = runs[among(runs.pattern_id, patterns.pattern_id)]
-    pairs = _meetings(scheduled.assign(walk=walk), rules.merge(scheduled), runs)
-    return pd.concat([transfers, _by_trips(pairs)], ignore_index=True), _timed(pairs)
+    parts, timed = [transfers], [pd.DataFrame({"from_pattern": patterns.pattern_id[:0]})]
+    if len(scheduled := rules[rules.by_trip | (rules.kind == TIMED)]):
+        arriving, leaving = _calls(runs[among(runs.pattern_id, patterns.pattern_id)], scheduled)
+        lines = _lines_that_meet(scheduled, arriving, leaving)
+        lines["walk"] = 3.6 * crow_flies(*(places.loc[lines[end]].to_numpy(float) for end in _STOPS)) / speed
+        for _, some in lines.groupby((lines.from_calls * lines.to_calls).cumsum() // _PAIRS_AT_ONCE):
+            pairs = arriving.merge(some.drop(columns=["from_calls", "to_calls"])).merge(leaving)
+            pairs = _governed(pairs, rules.merge(some[_STOPS].drop_duplicates()))
+            parts.append(_by_trips(pairs))
+            timed.append(_timed(pairs))
+    return pd.concat(parts, ignore_index=True), pd.concat(timed[1:] or timed, ignore_index=True)
 
 
-def _meetings(stops: pd.DataFrame, rules: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
-    """Each arrival with each later departure, the `gap` between them, and the rule that governs the change."""
+def _calls(runs: pd.DataFrame, rules: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The period's arrivals at the rules' stops, and the departures that might follow them."""
 
     def side(name: str, own: pd.DataFrame, stop: pd.Series, time: pd.Series) -> pd.DataFrame:
         columns = {"stop": stop, "pattern": own.pattern_id, "seq": own.seq, "route": own.route_id, "trip": own.trip_id}
         return pd.DataFrame(columns | {"vehicle": own.trip, "time": time}).add_prefix(f"{name}_")
 
-    arriving = runs[runs.running & runs.drop_off & among(runs.to_stop, stops.from_stop)]
-    leaving = runs[runs.pick_up & among(runs.from_stop, stops.to_stop)]
-    start = arriving.departure.min()
-    leaving = leaving[leaving.departure.between(start, (arriving.departure + arriving.time).max() + _LONGEST_WAIT)]
-    pairs = side("from", arriving, arriving.to_stop, arriving.departure + arriving.time)
-    pairs = pairs.merge(stops)
-    pairs = pairs.merge(side("to", leaving, leaving.from_stop, leaving.departure))
+    arriving = runs[runs.running & runs.drop_off & among(runs.to_stop, rules.from_stop)]
+    leaving, arrival = runs[runs.pick_up & among(runs.from_stop, rules.to_stop)], arriving.departure + arriving.time
+    leaving = leaving[leaving.departure.between(arrival.min(), arrival.max() + _LONGEST_WAIT)]
+    return side("from", arriving, arriving.to_stop, arrival), side("to", leaving, leaving.from_stop, leaving.departure)
+
+
+def _lines_that_meet(rules: pd.DataFrame, arriving: pd.DataFrame, leaving: pd.DataFrame) -> pd.DataFrame:
+    """The stops and routes between which one of `rules` applies, with the number of calls on each side."""
+    lines = rules[list(RULE_IDS)]
+    for side, calls in (("from", arriving), ("to", leaving)):
+        stop, route, trip, named = (f"{side}_{name}" for name in ("stop", "route", "trip", "named"))
+        counts = calls.groupby([stop, route]).size().rename(f"{side}_calls").reset_index()
+        of_trip = lines[trip].map(calls.drop_duplicates(trip).set_index(trip)[route])
+        lines = lines.assign(**{named: lines[route].where(lines[trip] == "", of_trip)}).drop(columns=[route, trip])
+        lines = lines.drop_duplicates().merge(counts, on=stop)
+        lines = lines[(lines[named] == "") | (lines[named] == lines[route])].drop(columns=named)
+    return lines.drop_duplicates(ignore_index=True)
+
+
+def _governed(pairs: pd.DataFrame, rules: pd.DataFrame) -> pd.DataFrame:
+    """Each arrival with each later departure, the `gap` between them, and the rule that governs the change."""
     pairs = pairs.assign(gap=pairs.to_time - pairs.from_time, kind=-1.0, seconds=np.nan, by_trip=False, rank=-1.0)
     pairs = pairs[pairs.gap.between(0, _LONGEST_WAIT) & (pairs.from_vehicle != pairs.to_vehicle)]
     pairs = pairs.sort_values("gap", kind="stable", ignore_index=True)
