@@ -79,6 +79,11 @@ class Result:
         return self._run.layers.get("joins", gpd.GeoDataFrame(geometry=[], crs=4326))
 
     @property
+    def opportunities(self) -> gpd.GeoDataFrame:
+        """What a new site of each kind would gain at every stop. It is empty unless that was asked for."""
+        return self._run.layers.get("opportunities", gpd.GeoDataFrame(geometry=[], crs=4326))
+
+    @property
     def matrices(self) -> dict[str, NDArray[np.float64]]:
         """Trips [origin, destination] by mode and the legs of Park-and-Ride trips, in the order of `zones`."""
         return self._run.matrices

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from aeq_transfer.analysis.appraisal.full_lots import describe_full_lots
 from aeq_transfer.analysis.appraisal.table import add_appraisal
 from aeq_transfer.analysis.check import refuse_if_most_trips_are_lost
 from aeq_transfer.analysis.saved import edited_settings, refuse_changed_inputs, refuse_changed_sites
@@ -19,12 +20,12 @@ from aeq_transfer.analysis.stress import add_stress
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.design.evaluator import Evaluator, Outcome, prepare
 from aeq_transfer.design.fees import fees_of
-from aeq_transfer.design.paradox import check_design, find_paradoxes
+from aeq_transfer.design.paradox import find_paradoxes
 from aeq_transfer.errors import listed, warn
 from aeq_transfer.folder import StudyFolder
 from aeq_transfer.inputs.read import read_frames, read_study, study_folder, with_site_changes
 from aeq_transfer.inputs.study_file import override, parse_settings, read_settings
-from aeq_transfer.notes import Note, Notes
+from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Problem, outline, with_routes
 from aeq_transfer.result import Result
 from aeq_transfer.results.gather import make_run
@@ -35,6 +36,7 @@ from aeq_transfer.starter import Setup, init_study
 from aeq_transfer.starter.samples import note_sample
 
 if TYPE_CHECKING:
+    from aeq_transfer.analysis.planning import Answer
     from aeq_transfer.analysis.searching import SearchRunner
 
 
@@ -97,16 +99,24 @@ class Study(StudyFolder):
         return prepare(self._problem)
 
     def evaluate(
-        self, capacity: Mapping[str, float] | None = None, *, fees: Mapping[str, float] | None = None
+        self,
+        capacity: Mapping[str, float] | None = None,
+        *,
+        fees: Mapping[str, float] | None = None,
+        opportunities: bool = False,
     ) -> Result:
-        """The equilibrium with these spaces and fees, by `site_id`, and the rest as today. No budget applies."""
+        """The equilibrium with these spaces and fees, by `site_id`, and the rest as today. No budget applies.
+
+        `opportunities` adds the layer of that name: what a new site would gain at every stop.
+        """
+        self._check_map(opportunities)
         fee = fees_of(self._outline.inputs.sites, {} if fees is None else fees, self._settings)
         spaces = capacities_of(self._outline.inputs.sites, {} if capacity is None else capacity)
         began = self._start_clock()
         evaluator, no_build = self._prepared
         as_today = (spaces == no_build.equilibrium.capacity).all() and (fee == evaluator.model.sites.fee).all()
         outcome = no_build if as_today else evaluator.with_fees(fee)(spaces)
-        return Result(self._run(outcome, self._settings, began, command="evaluate"), self._folder)
+        return Result(self._run(outcome, self._settings, began, opportunities, command="evaluate"), self._folder)
 
     def design(
         self,
@@ -115,6 +125,7 @@ class Study(StudyFolder):
         objective: str | None = None,
         capacity: Mapping[str, float] | None = None,
         fees: Mapping[str, float] | None = None,
+        opportunities: bool = False,
         seed: int = 1,
         time_limit: float | None = None,
         exhaustive: bool = False,
@@ -132,16 +143,18 @@ class Study(StudyFolder):
         """
         from aeq_transfer.analysis.planning import asking, find_design
         from aeq_transfer.analysis.searching import SearchRunner
+        from aeq_transfer.analysis.staging import for_all_stages
         from aeq_transfer.design.search.options import Options
 
-        settings = asking(self._settings, budget, objective)
+        settings = for_all_stages(asking(self._settings, budget, objective))
+        self._check_map(opportunities)
         options = Options(
             seed, time_limit, exhaustive, workers, scheduler, checkpoint, resume, capacity or {}, fees or {}
         )
         with SearchRunner(self._outline, settings, options, [settings.design.objective]) as runner:
             began = self._start_clock()
-            outcome, tables = find_design(runner, *self._prepared)
-        return self._found(runner, outcome, tables, began, command="design")
+            answer = find_design(runner, self._problem, *self._prepared)
+        return self._found(runner, answer, began, opportunities, command="design")
 
     def frontier(
         self,
@@ -170,8 +183,8 @@ class Study(StudyFolder):
         options = Options(seed, time_limit, False, workers, scheduler, checkpoint, resume)
         with SearchRunner(self._outline, asked.settings, options, asked.objectives, (asked.budgets, points)) as runner:
             began = self._start_clock()
-            outcome, tables = asked.trace(runner, *self._prepared, sites)
-        return self._found(runner, outcome, tables, began, command="frontier", objectives=asked.objectives)
+            answer = asked.trace(runner, *self._prepared, sites)
+        return self._found(runner, answer, began, command="frontier", objectives=asked.objectives)
 
     def paradox(self, capacity: Mapping[str, float] | Result | None = None, *, sites: Sequence[str] = ()) -> Result:
         """`evaluate`, plus the sizes at which more spaces do harm: tables `paradox`, `side_effects`, `best_sizes`.
@@ -252,27 +265,40 @@ class Study(StudyFolder):
         refuse_changed_inputs(run, study.evaluate(design.capacity, fees=design.fees)._run, name)
         return study, design
 
+    def _check_map(self, wanted: bool) -> None:
+        if wanted:
+            from aeq_transfer.design.opportunity.valuing import refuse_if_unmappable
+
+            refuse_if_unmappable(self._outline)
+
     def _start_clock(self) -> float:
         """Routes are timed apart, so they are generated first."""
         _ = self._problem
         return time.perf_counter()
 
-    def _run(self, outcome: Outcome, settings: Settings, began: float, **record: Any) -> Run:
+    def _run(
+        self, outcome: Outcome, settings: Settings, began: float, opportunities: bool = False, **record: Any
+    ) -> Run:
         seconds = {"read": self._read_seconds, "routes": self._problem.seconds, "solve": time.perf_counter() - began}
         run = make_run(self._problem, outcome, self._prepared[1], settings, **record)
         run.summary["seconds"] = seconds
         add_appraisal(run, self._problem, outcome.equilibrium, self._prepared[1].equilibrium)
+        describe_full_lots(run, self._problem, outcome)
+        if opportunities:
+            from aeq_transfer.design.opportunity.valuing import opportunity_map
+
+            run.layers["opportunities"] = opportunity_map(
+                self._problem, outcome, settings.design.objective, Notes(run.notes)
+            )
         return run
 
     def _found(
-        self, runner: "SearchRunner", outcome: Outcome, tables: dict[str, pd.DataFrame], began: float, **record: Any
+        self, runner: "SearchRunner", answer: "Answer", began: float, opportunities: bool = False, **record: Any
     ) -> Result:
-        run = self._run(outcome, runner.settings, began, **record)
-        runner.describe(run, tables)
-        evaluator = self._prepared[0].with_fees(outcome.equilibrium.model.sites.fee)
-        paradoxes, warnings = check_design(self._problem, evaluator, outcome)
-        run.tables |= {} if paradoxes is None else {"paradox": paradoxes}
-        run.notes += [Note("warning", text) for text in warnings]
+        from aeq_transfer.analysis.planning import explain
+
+        run = self._run(answer[0], runner.settings, began, opportunities, **record)
+        explain(run, runner, self._problem, self._prepared[0], answer)
         return Result(run, self._folder)
 
     def __repr__(self) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 os.environ.setdefault("AEQ_SHOW_PROGRESS", "FALSE")
 os.environ["AEQ_TRANSFER_CACHE"] = "off"  # Every figure is from cold, except where `reuse` says otherwise.
 
-from benchmarks import commands, equilibrium, reuse, search, what_if
+from benchmarks import commands, equilibrium, region, reuse, search, what_if
 from benchmarks.cities import Cities
 
 GROUPS = {
@@ -17,6 +17,11 @@ GROUPS = {
     "routes": equilibrium.routes,
     "city": commands.city,
     "search": search.figures,
+    "design": region.against_release,
+    "region": region.command_time,
+    "seeds": region.seeds,
+    "optimum": region.optimum,
+    "opportunities": region.opportunities,
     "what_if": what_if.figures,
     "growth": commands.growth,
     "reuse": reuse.figures,

@@ -62,7 +62,11 @@ def settings_tables(table: Schema, path: str, definitions: Schema) -> Iterator[s
 def nested_table(field: Schema) -> tuple[str, str] | None:
     """The definition that a field refers to, and what its heading ends with."""
     for option in field.get("anyOf", [field]):
-        for target, suffix in ((option, ""), (option.get("additionalProperties", {}), ".NAME")):
+        for target, suffix in (
+            (option, ""),
+            (option.get("additionalProperties", {}), ".NAME"),
+            (option.get("items", {}), ""),
+        ):
             if "$ref" in target:
                 return target["$ref"].rsplit("/", 1)[1], suffix
     return None

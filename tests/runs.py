@@ -16,7 +16,7 @@ TRIPS = {"car": 5200.0, "bike": 700.0, "transit": 2400.0, "park_ride": 480.0, "b
 DTYPES = {"id": "int64", "text": "str", "number": "float64"}
 
 
-def make_run(*, seed=1, size=6, site_name="North station", lines=True, tables=True):
+def make_run(*, seed=1, size=6, site_name="North station", lines=True, tables=True, opportunities=False):
     """A design with three open sites of four. Each `seed` gives other flows; `size` is the nodes along a side."""
     random = np.random.default_rng(seed)
     span = (size - 1) * BLOCK
@@ -29,6 +29,9 @@ def make_run(*, seed=1, size=6, site_name="North station", lines=True, tables=Tr
         "lines": _lines(span) if lines else layer("lines", {}, []),
         "joins": _joins(sites),
     }
+    if opportunities:
+        stops = {"stop_id": sites.site_id, "name": sites.name, "kind": sites.kind, "share_of_best": [1, 1, 0.6, 0.1]}
+        layers["opportunities"] = layer("opportunities", stops, sites.geometry)
     shares = random.uniform(1, 2, (4, 4)) * (1 - np.eye(4))
     record = {
         "command": "design",
@@ -79,6 +82,8 @@ def _sites(span, site_name):
         "revenue": [0, 600, 200, 0],
         "marginal_value": [0, 0.21, 0, np.nan],
         "marginal_per_money": [0, 4.2e-5, 0, np.nan],
+        "fills_at": [None, "08:10", None, None],
+        "better": [None, "fee", None, None],
         "snap_distance": [12, 30, 8, 55],
     }
     return layer("sites", values, [_at(span, *xy) for xy in [(0.4, 0.4), (0.4, 0.8), (0.8, 0.4), (0.2, 0.2)]])

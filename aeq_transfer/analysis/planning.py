@@ -7,8 +7,11 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from aeq_transfer.analysis.searching import SearchRunner
+from aeq_transfer.analysis.appraisal.sites import appraise_sites, unspent
+from aeq_transfer.analysis.searching import SearchRunner, only
+from aeq_transfer.analysis.staging import find_order
 from aeq_transfer.design.evaluator import Evaluator, Outcome
+from aeq_transfer.design.paradox import check_design
 from aeq_transfer.design.search.fitness import Fitness
 from aeq_transfer.design.search.frontier import BudgetFrontier, ObjectiveFrontier, choices_table, frontier_table
 from aeq_transfer.design.search.loop import Search
@@ -16,7 +19,10 @@ from aeq_transfer.design.space import Space
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.checks import check_budget
 from aeq_transfer.inputs.study_file import override
-from aeq_transfer.notes import Notes
+from aeq_transfer.notes import Note, Notes
+from aeq_transfer.outputs.view.money import why_unspent
+from aeq_transfer.problem.build import Problem
+from aeq_transfer.schema.run import Run
 from aeq_transfer.settings import Settings
 
 Answer = tuple[Outcome, dict[str, pd.DataFrame]]
@@ -34,10 +40,39 @@ def _best_outcome(search: Search) -> Outcome:
     return search.incumbent().outcome
 
 
-def find_design(runner: SearchRunner, evaluator: Evaluator, no_build: Outcome) -> Answer:
+def find_design(runner: SearchRunner, problem: Problem, evaluator: Evaluator, no_build: Outcome) -> Answer:
+    if runner.settings.design.stages:
+        return find_order(runner, problem, evaluator, no_build)
     fitness = Fitness.of({runner.settings.design.objective: 1.0}, evaluator, no_build)
-    search = runner.search(evaluator, no_build, fitness, lambda *_: (runner.space, fitness), 1)
+    search = runner.search(evaluator, no_build, fitness, only(runner.space, fitness), 1)
     return _best_outcome(search), {"search": search.archive.history()}
+
+
+def explain(run: Run, runner: SearchRunner, problem: Problem, evaluator: Evaluator, answer: Answer) -> None:
+    """Add to a run how it was found, what each site adds, why any money is left, and any paradox."""
+    (outcome, tables), objective = answer, runner.settings.design.objective
+    runner.describe(run, tables)
+    appraise_sites(run, evaluator, outcome, objective, runner.limits.explores)
+    if "stages" in tables:
+        run.summary["stages"] = [
+            stage
+            | {"sites": dict(tables["order"].query(f"stage == {stage['stage']}")[["site_id", "capacity"]].to_numpy())}
+            for stage in tables["stages"].to_dict("records")
+        ]
+        built = tables["order"][tables["order"]["added"] > 0].groupby("site_id")["year"].min()
+        run.layers["sites"]["year"] = run.layers["sites"]["site_id"].map(built).astype(float)
+    elif (
+        objective == "net_benefit"
+        and "search" in tables
+        and (left := unspent(runner.searches[0], problem.model.sites.ids))
+    ):
+        run.summary["unspent"] = left
+        run.summary["unspent"]["reason"] = why_unspent(run)
+        if not run.summary["cost"]:
+            run.notes.append(Note("warning", why_unspent(run)))
+    paradoxes, warnings = check_design(problem, evaluator.with_fees(outcome.equilibrium.model.sites.fee), outcome)
+    run.tables |= {} if paradoxes is None else {"paradox": paradoxes}
+    run.notes += [Note("warning", text) for text in warnings]
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ Fees = Annotated[
     list[str] | None,
     typer.Option("--fee", metavar="SITE=MONEY", help="A site's fee for each vehicle, in place of its own."),
 ]
+Opportunities = Annotated[bool, typer.Option("--opportunities", help="Also value a new site at every stop.")]
 RunName = Annotated[str, typer.Option("--name", metavar="RUN", help="Name to save under; replaces a run of that name.")]
 NoSave = Annotated[bool, typer.Option("--no-save", help="Write nothing to the study.")]
 ExportFile = Annotated[Path | None, typer.Option("--export", metavar="FILE.gpkg", help="Also write the layers here.")]

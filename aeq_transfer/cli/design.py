@@ -54,6 +54,7 @@ def design(
     objective: Objective = None,
     capacity: Held = None,
     fee: common.Fees = None,
+    opportunities: common.Opportunities = False,
     seed: Seed = 1,
     time_limit: TimeLimit = None,
     exhaustive: Exhaustive = False,
@@ -76,6 +77,7 @@ def design(
     result = opened.design(
         capacity=common.capacities(capacity),
         fees=common.fees(fee),
+        opportunities=opportunities,
         seed=seed,
         time_limit=time_limit,
         exhaustive=exhaustive,

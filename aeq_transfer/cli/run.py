@@ -27,6 +27,7 @@ def evaluate(
     study: common.StudyFolder,
     capacity: common.Capacities = None,
     fee: common.Fees = None,
+    opportunities: common.Opportunities = False,
     overrides: common.Overrides = None,
     name: common.RunName = "evaluate",
     no_save: common.NoSave = False,
@@ -36,5 +37,5 @@ def evaluate(
     """Solve the equilibrium for today's sites, or for given sizes."""
     common.check_outputs(name, no_save, export)
     spaces = common.capacities(capacity)
-    result = common.open_study(study, overrides).evaluate(spaces, fees=common.fees(fee))
+    result = common.open_study(study, overrides).evaluate(spaces, fees=common.fees(fee), opportunities=opportunities)
     common.deliver(result, name, no_save, export, as_json, report=False)

@@ -1,6 +1,6 @@
 """The outcome of one design: its equilibrium, at the best growth where growth is planned."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -40,6 +40,7 @@ class Outcome:
     """Why the design cannot stand. Only no-build is ever returned so: it is then a baseline, and not an answer."""
     valuation: Valuation | None = None
     """None unless the study has the values that `net_benefit` needs."""
+    _gradients: dict[str, Floats] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def warm(self) -> Warm:
@@ -78,6 +79,11 @@ class Outcome:
     @one_thread
     def capacity_gradient(self, objective: str) -> Floats:
         """[N] What one more space at each open site does to the objective."""
+        if objective not in self._gradients:
+            self._gradients[objective] = self._capacity_gradient(objective)
+        return self._gradients[objective]
+
+    def _capacity_gradient(self, objective: str) -> Floats:
         if self.plan is None:
             gradient = Sensitivity(self.equilibrium).gradient(self._measure(objective).weights).capacity
         else:

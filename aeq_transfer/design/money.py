@@ -42,37 +42,38 @@ def annuity(values: Mapping[str, Any], start: int = 0, stop: int | None = None) 
 
 def charges(problem: Problem, part: ClassLoading) -> dict[str, PathValues]:
     """What each person of a class pays in `fares`, `tolls` and `parking`. The sites' fees belong to a design."""
-    model, settings, legs, occupancy = part.model, problem.settings, problem.network.legs, part.travellers.occupancy
+    model, settings, occupancy = part.model, problem.settings, part.travellers.occupancy
 
-    def on_arcs(layer: str, money: Floats) -> PathValues:
-        values = np.zeros(model.resources)
+    def on_arcs(layer: str) -> PathValues:
+        values, money = np.zeros(model.resources), arc_charges(problem, layer, occupancy)
         if layer in model.routed:
             values[model.slices[layer]] = money
         fixed = layer not in model.routed and money.any()
         return PathValues(values, {layer: problem.route_choice(part, layer).skim(money)} if fixed else {})
 
-    boarding = arc_money("transit", legs["transit"], settings, occupancy) if "transit" in legs else np.zeros(0)
-    fares = on_arcs("transit", boarding)
+    fares = on_arcs("transit")
     fares.resources[model.slices["modes"]] = settings.costs.fare * np.isin(model.modes, TRANSIT_MODES)
     parking = np.equal(model.modes, "car")[:, None] * numbers(problem.inputs.zones, "parking_charge") / occupancy
     return {
         "fares": fares,
-        "tolls": on_arcs("car", _tolls(problem) / occupancy),
+        "tolls": on_arcs("car"),
         "parking": PathValues(np.zeros(model.resources), arrival=parking),
     }
 
 
-def _tolls(problem: Problem) -> Floats:
-    """[car arcs] For each vehicle."""
-    if "car" not in problem.network.legs:
+def arc_charges(problem: Problem, layer: str, occupancy: float) -> Floats:
+    """[arcs] Each person's tolls, or fares for boarding."""
+    if layer not in problem.network.legs:
         return np.zeros(0)
+    if layer != "car":
+        return arc_money(layer, problem.network.legs[layer], problem.settings, occupancy)
     arcs, settings = problem.network.legs["car"].arcs, problem.settings
     tolls, streets = np.zeros(len(arcs)), arcs.link >= 0
     if settings.costs.toll is not None:
         rows, forward = arcs.link[streets], arcs.forward[streets]
         ways = Directions("car", problem.inputs.links, settings.network, Notes(), rows, forward, np.zeros_like(forward))
         tolls[streets] = link_tolls(ways, settings)
-    return tolls * arcs.share
+    return tolls * arcs.share / occupancy
 
 
 def revenue(problem: Problem, equilibrium: Equilibrium) -> dict[str, float]:

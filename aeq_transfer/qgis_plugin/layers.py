@@ -24,6 +24,7 @@ from .saved_runs import DATABASE
 RUN_LAYERS = {
     "sites": "Sites",
     "joins": "Joins to the streets",
+    "opportunities": "Value of a new site at each stop",
     "catchments": "Catchments",
     "links": "Change in car flow",
     "lines": "Transit lines",

@@ -35,6 +35,14 @@ ZONES = (
     Column("car_availability", "number", "share", "People who can use a car", minimum=0, maximum=1),
     Column("bike_availability", "number", "share", "People who can use a bike", minimum=0, maximum=1),
     Column("parking_charge", "number", "money/vehicle", "Charge for parking a car here", 0, minimum=0),
+    Column(
+        "land_cost",
+        "number",
+        "money/space",
+        "Land for a car space at a proposed site; a bike takes a tenth",
+        0,
+        minimum=0,
+    ),
     Column("parking_time", "number", "min", "Time to find a space and walk from it", 0, minimum=0),
     Column("assumed", "flag", "", "Whether the row's values are placeholders, as `init`'s are; results say so", 0),
 )

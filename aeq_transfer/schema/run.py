@@ -33,6 +33,15 @@ SITES = (
     Column("revenue", "number", "money", "Fees paid in the period"),
     Column("marginal_value", "number", "objective/space", "Change in the objective from one more space"),
     Column("marginal_per_money", "number", "objective/money", "marginal_value over the cost of a space"),
+    Column("gain", "number", "objective", "What a search's design would lose without the works; money if appraised"),
+    Column("net_benefit", "number", "money", "That gain, less the works' cost and upkeep"),
+    Column("chance_of_paying", "number", "share", "Chance that the works pay for themselves, given `sites.spread`"),
+    Column("year", "number", "years", "When it is first built, in a design with stages"),
+    Column("fills_at", "text", "", "Time at which a full lot fills, by `design.arrivals`"),
+    Column("clearing_fee", "number", "money/vehicle", "Fee at which a full lot would turn nobody away"),
+    Column("fee_gain", "number", "money", "Net benefit of that fee, or of `max_fee` if that is lower"),
+    Column("spaces_gain", "number", "money", "Net benefit of the best enlargement of a full lot"),
+    Column("better", "text", "", "For a full lot: fee, spaces or neither"),
     Column("zone_id", "id", "", "Zone that stands for the site in the leg matrices"),
     Column("snap_distance", "number", "m", "Distance from the site to the network"),
 )
@@ -96,7 +105,40 @@ JOINS = (
     Column("time", "number", "min", "Time to cross it"),
 )
 
-LAYERS = {"sites": SITES, "links": LINKS, "zones": ZONES, "catchments": CATCHMENTS, "lines": LINES, "joins": JOINS}
+OPPORTUNITIES = (
+    Column("stop_id", "text", "", "Id of the stop, or of the node where transit is made of links"),
+    Column("name", "text", "", "Its label"),
+    Column("kind", "text", "", "Kind of the new site"),
+    Column(
+        "capacity", "number", "spaces", "Size of largest net benefit if any pays, or else of most gain for its cost"
+    ),
+    Column("demand", "number", "spaces", "Spaces that people would take if there were enough"),
+    Column("use", "number", "spaces", "Spaces taken at that size"),
+    Column("cost", "number", "money", "Cost of building, land included"),
+    Column("gain", "number", "objective", "Gain in the objective, before the cost of building"),
+    Column("expected_gain", "number", "objective", "Its mean, given the doubt about demand"),
+    Column(
+        "gain_per_money",
+        "number",
+        "objective/money",
+        "expected_gain over cost: for net_benefit, the benefit-cost ratio",
+    ),
+    Column("net_benefit", "number", "money", "expected_gain less cost and upkeep, if that is the objective"),
+    Column("barred", "id", "", "1 where `design.barred` forbids building"),
+    Column("snap_distance", "number", "m", "Distance to the street from which it would be entered"),
+    Column("rank", "number", "", "Place among its kind by gain_per_money; blank if barred or with no gain"),
+    Column("share_of_best", "number", "share", "gain_per_money over that of the first in rank"),
+)
+
+LAYERS = {
+    "sites": SITES,
+    "links": LINKS,
+    "zones": ZONES,
+    "catchments": CATCHMENTS,
+    "lines": LINES,
+    "joins": JOINS,
+    "opportunities": OPPORTUNITIES,
+}
 
 
 @dataclass
@@ -108,7 +150,8 @@ class Run:
     """How it was made: `command`, `study` (its name), `settings`, `seed`, `version`, `created` (ISO time)."""
     notes: list[Note]
     layers: dict[str, gpd.GeoDataFrame]
-    """Every layer of `LAYERS`, in EPSG:4326, some of them empty. `sites` lists all candidates, open or not."""
+    """Every layer of `LAYERS`, in EPSG:4326, some of them empty, and `opportunities` only if asked for.
+    `sites` lists all candidates, open or not."""
     matrices: dict[str, NDArray[np.float64]]
     """[origin, destination] in the order of the zones layer: persons by mode, and the legs of Park-and-Ride trips."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)

@@ -1,7 +1,7 @@
-"""Proposing well-spaced sites at well-served stops."""
+"""Proposing well-spaced sites at the stops where one would gain most for its cost."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Callable
 
 import geopandas as gpd
 import numpy as np
@@ -9,89 +9,96 @@ import pandas as pd
 import scipy
 
 from aeq_transfer.arrays import Bools, Floats, Ints
-from aeq_transfer.network.link_values import find_directions
-from aeq_transfer.network.places import Places, find_places
+from aeq_transfer.design.evaluator import prepare
+from aeq_transfer.design.land import barred, land_costs
+from aeq_transfer.design.opportunity.stops import ASSUMED, Template, served_stops, template_for
+from aeq_transfer.errors import TransferError
+from aeq_transfer.network.joins import TO_STREET, find_joins, gap_of
+from aeq_transfer.network.places import find_places
 from aeq_transfer.network.street_layers import build_streets
 from aeq_transfer.notes import Notes
-from aeq_transfer.schema.inputs import Inputs, Timetable
+from aeq_transfer.problem.build import outline, with_routes
+from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.modes import ACCESS_LAYER
 from aeq_transfer.settings import Settings
-from aeq_transfer.settings.network import Network
 from aeq_transfer.starter.centres import Jobs
+from aeq_transfer.starter.demand_values import job_counts
+from aeq_transfer.starter.service import BUSY_STOP, service_at
 
 MOST_CANDIDATES = 60
 
-
-class Kind(NamedTuple):
-    """Assumed values of a kind of site."""
-
-    prefix: str
-    from_centre: int
-    """Least metres from a city centre: nearer than that, land is dear and little is left to ride."""
-    time: int
-    min_capacity: int
-    max_capacity: int
-    step: int
-    fixed_cost: int
-    unit_cost: int
-
-    def smaller(self) -> "Kind":
-        """A fifth of the size, for a city whose best stops are quiet."""
-        sizes = ("min_capacity", "max_capacity", "step", "fixed_cost")
-        return self._replace(**{name: getattr(self, name) // 5 for name in sizes})
+_PREFIXES = {"park_ride": "P", "bike_ride": "B"}
+_FROM_CENTRE = {"park_ride": 3000, "bike_ride": 2000}
+"""Least metres from a city centre, unless zones have a `land_cost`: nearer than that, land is dear."""
+_CLOSEST_SITES, _WIDEST_SITES = 600, 2000
 
 
-KINDS = {
-    "park_ride": Kind("P", 3000, 3, 100, 500, 100, 200_000, 3_000),
-    "bike_ride": Kind("B", 2000, 1, 50, 200, 50, 200_000, 1_500),
-}
+def propose_sites(
+    inputs: Inputs, settings: Settings, read: Callable[[], tuple[Inputs, Settings]], count: int, prices: float
+) -> tuple[gpd.GeoDataFrame, str]:
+    """At most `count` sites, half of each kind; and a warning if they had to be chosen by their service alone.
 
-_SAME_STOP = 150
-"""Metres within which stops count as one, such as those on either side of a street."""
-_NEAR_STREET = 200
-_CLOSEST_SITES = 600
-_BUSY_STOP = 30
-"""Buses an hour, in both directions together."""
-_RAIL_TO_BUS = 8
-"""Buses that one train is worth."""
-
-
-def propose_sites(inputs: Inputs, settings: Settings, jobs: Floats | None, count: int) -> gpd.GeoDataFrame:
-    """At most `count` sites, half of each kind. `jobs` [zones] tells where the centres are."""
-    places = find_places(inputs, settings.network.through_centroids)
-    timetable = inputs.timetable
-    stops = _link_stops(inputs) if timetable is None else timetable.stops
-    xy = places.projection.metres(stops.geometry)
-    if timetable is None:
-        service, busy = stops["links"].to_numpy(dtype=float), 0.0
-        served = service > 0
-    else:
-        service, busy = _service(timetable, xy), _BUSY_STOP * timetable.minutes / 60
-        served = (service > 0) & _near(xy, "walk", inputs, places, settings)
-    from_centre = np.full(len(xy), np.inf) if jobs is None else Jobs(places.xy[places.zones], jobs).from_centre(xy)
-    frames, apart = [], np.ones(len(xy), dtype=bool)
-    for (name, full_size), share in zip(KINDS.items(), (count - count // 2, count // 2), strict=True):
-        usable = served & _near(xy, ACCESS_LAYER[name], inputs, places, settings)
-        usable = _if_any(_if_any(usable, from_centre >= full_size.from_centre), apart)
-        chosen = _spread(xy, service, usable, share)
+    `read` gives the whole study, of which `inputs` need only have the network. `prices` scales the assumed costs.
+    """
+    templates = {kind: each.priced(prices) for kind, each in ASSUMED.items()}
+    try:
+        whole, settings = read()
+        values, warning = _valued(whole, settings, templates), ""
+        inputs = whole
+    except TransferError as error:
+        values, warning = (
+            None,
+            f"Sites were chosen by their service alone, since the study cannot be solved yet. {error}",
+        )
+    stops, places = served_stops(inputs, settings), find_places(inputs, settings.network.through_centroids)
+    xy, jobs = places.projection.metres(stops.geometry), job_counts(inputs.zones)
+    allowed, apart = ~barred(inputs, settings, stops.geometry, Notes()), np.ones(len(xy), bool)
+    from_centre = np.full(len(xy), np.inf)
+    if jobs is not None and not inputs.zones["land_cost"].any():
+        from_centre = Jobs(places.xy[places.zones], jobs).from_centre(xy)
+    frames = []
+    for kind, share in zip(_PREFIXES, (count - count // 2, count // 2), strict=True):
+        own, template = template_for(inputs, kind), templates[kind]
+        valued = None if values is None else values[values["kind"] == kind]
+        if valued is not None and valued["rank"].notna().any():
+            score, gaps = valued["share_of_best"].fillna(0).to_numpy(), valued["snap_distance"].to_numpy()
+            busyness = valued["demand"].to_numpy() / template.min_capacity
+        else:
+            score, gaps = service_at(inputs, stops, xy), np.zeros(len(xy))
+            for layer in (ACCESS_LAYER[kind], "walk")[: 1 if inputs.timetable is None else 2]:
+                streets = build_streets(layer, inputs, places, settings, Notes())
+                gaps = np.maximum(gaps, gap_of(find_joins(streets, xy), len(xy)))
+            busyness = score / (1e-9 if inputs.timetable is None else BUSY_STOP * inputs.timetable.minutes / 60)
+        usable = allowed & (score > 0) & (gaps <= TO_STREET)
+        chosen = _spread(xy, score, _if_any(_if_any(usable, from_centre >= _FROM_CENTRE[kind]), apart), share)
         apart = scipy.spatial.KDTree(xy[chosen]).query(xy)[0] >= _CLOSEST_SITES / 2
-        quiet = len(chosen) > 0 and np.median(service[chosen]) < busy
-        frames.append(_sites_at(stops.iloc[chosen], name, full_size.smaller() if quiet else full_size))
-    return pd.concat(frames, ignore_index=True)
+        quiet = len(chosen) > 0 and np.median(busyness[chosen]) < 1
+        frames.append(_sites_at(inputs, stops.iloc[chosen], kind, own or (template.smaller() if quiet else template)))
+    return pd.concat(frames, ignore_index=True), warning
 
 
-def _sites_at(stops: gpd.GeoDataFrame, name: str, kind: Kind) -> gpd.GeoDataFrame:
+def _valued(inputs: Inputs, settings: Settings, templates: dict[str, Template]) -> gpd.GeoDataFrame:
+    from aeq_transfer.design.opportunity.valuing import opportunity_map, refuse_if_unmappable
+
+    study = outline(inputs, settings, Notes())
+    refuse_if_unmappable(study)
+    problem, objective = with_routes(study), settings.design.objective
+    if objective == "new_trips" and settings.demand.growth != "elastic":
+        objective = "user_benefit"
+    return opportunity_map(problem, prepare(problem)[1], objective, Notes(), templates)
+
+
+def _sites_at(inputs: Inputs, stops: gpd.GeoDataFrame, kind: str, template: Template) -> gpd.GeoDataFrame:
+    sizes = {name: int(getattr(template, name)) for name in ("min_capacity", "max_capacity", "step")}
     columns = {
-        "site_id": [f"{kind.prefix}{number:02}" for number in range(1, len(stops) + 1)],
-        "kind": name,
+        "site_id": [f"{_PREFIXES[kind]}{number:02}" for number in range(1, len(stops) + 1)],
+        "kind": kind,
         "name": stops["name"].map(said_once).to_numpy(),
-        "time": float(kind.time),
-        "min_capacity": kind.min_capacity,
-        "max_capacity": kind.max_capacity,
-        "step": kind.step,
-        "fixed_cost": float(kind.fixed_cost),
-        "unit_cost": float(kind.unit_cost),
-        "fee": 0.0,
+        "time": float(template.time),
+        **sizes,
+        "fixed_cost": float(template.fixed_cost),
+        "unit_cost": template.unit_cost + land_costs(inputs, stops.geometry, kind),
+        "fee": float(template.fee),
         "existing_capacity": 0,
         "required": 0,
         "assumed": 1,
@@ -121,45 +128,14 @@ def _if_any(usable: Bools, preferred: Bools) -> Bools:
     return usable & preferred if (usable & preferred).any() else usable
 
 
-def _near(xy: Floats, layer: str, inputs: Inputs, places: Places, settings: Settings) -> Bools:
-    # Only the layer's shape matters here, so a study whose times are still faulty can have candidates too.
-    return build_streets(layer, inputs, places, settings, Notes()).snap(xy)[1] <= _NEAR_STREET
-
-
-def _link_stops(inputs: Inputs) -> gpd.GeoDataFrame:
-    """The nodes at which transit links start, with the number of those `links`."""
-    ways = find_directions(inputs.links, "transit", Network(), Notes())
-    starts = pd.Series(np.where(ways.forward, ways.column("a_node"), ways.column("b_node"))).value_counts()
-    nodes = inputs.nodes[inputs.nodes["node_id"].isin(starts.index)]
-    return nodes.assign(name="Node " + nodes["node_id"].astype(str), links=nodes["node_id"].map(starts))
-
-
-def _service(timetable: Timetable, xy: Floats) -> Floats:
-    """[stops] Buses that leave in the period from each stop or those beside it, each counted once."""
-    segments = timetable.segments
-    route_type = segments["pattern_id"].map(timetable.patterns.set_index("pattern_id")["route_type"])
-    rail = route_type.isin((1, 2, 12)) | route_type.between(100, 199) | route_type.between(400, 499)
-    calls = pd.DataFrame(
-        {
-            "j": pd.Index(timetable.stops["stop_id"]).get_indexer(segments["from_stop"]),
-            "pattern": pd.factorize(segments["pattern_id"])[0],
-            "buses": segments["departures"] * np.where(rail, _RAIL_TO_BUS, 1) * segments.get("pick_up", True),
-        }
-    )
-    tree = scipy.spatial.KDTree(xy)
-    beside = pd.DataFrame(tree.sparse_distance_matrix(tree, _SAME_STOP, output_type="ndarray"))
-    by_pattern = beside.merge(calls, on="j").groupby(["i", "pattern"])["buses"].max()
-    return by_pattern.groupby("i").sum().reindex(range(len(xy)), fill_value=0).to_numpy(dtype=float)
-
-
-def _spread(xy: Floats, service: Floats, usable: Bools, count: int) -> Ints:
-    """The best-served stops, as far apart as `count` of them can be without stooping to poorly served ones."""
+def _spread(xy: Floats, score: Floats, usable: Bools, count: int) -> Ints:
+    """The best stops, as far apart as `count` of them can be without stooping to poor ones."""
     if not usable.any():
         return np.zeros(0, dtype=int)
-    ranked = np.lexsort((*xy.T, -service))
-    ranked = ranked[(usable & (service >= min(np.median(service[usable]), service[usable].max() / 4)))[ranked]]
+    ranked = np.lexsort((*xy.T, -score.round(6)))
+    ranked = ranked[(usable & (score >= min(np.median(score[usable]), score[usable].max() / 4)))[ranked]]
     chosen: list[int] = []
-    for spacing in np.geomspace(10 * _CLOSEST_SITES, _CLOSEST_SITES, 25):
+    for spacing in np.geomspace(_WIDEST_SITES, _CLOSEST_SITES, 12):
         chosen, left = [], ranked
         while len(left) and len(chosen) < count:
             chosen.append(left[0])

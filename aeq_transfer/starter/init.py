@@ -1,13 +1,13 @@
 """Setting up a study in an AequilibraE project or a plain folder."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
 
-from aeq_transfer.errors import InputError
+from aeq_transfer.errors import InputError, warn
 from aeq_transfer.files import replacing, write_text
 from aeq_transfer.inputs import database
 from aeq_transfer.inputs.read import read_study
@@ -15,14 +15,15 @@ from aeq_transfer.inputs.study_file import read_settings
 from aeq_transfer.network.offer import modes_on_offer
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.inputs import Inputs
+from aeq_transfer.schema.modes import SITE_KINDS
 from aeq_transfer.settings import STUDY_FILE, Settings
+from aeq_transfer.settings.transit import seconds_of
 from aeq_transfer.starter import site_values
 from aeq_transfer.starter.candidates import MOST_CANDIDATES, propose_sites
-from aeq_transfer.starter.demand_values import job_counts
 from aeq_transfer.starter.draft import ZONES_FILE, Draft
 from aeq_transfer.starter.folders import draft_files
 from aeq_transfer.starter.matrix_choice import labelled_hours, project_matrices
-from aeq_transfer.starter.money import in_own_money
+from aeq_transfer.starter.money import in_own_money, price_level
 from aeq_transfer.starter.own_study import is_whole, kept_from, own_file
 from aeq_transfer.starter.project_values import draft_car_values
 from aeq_transfer.starter.study_values import assumed_parking, draft_behaviour, draft_study, survey
@@ -83,13 +84,18 @@ def _write_study(folder: Path, draft: Draft, period: int | None, study_file: str
     inputs, window = _fill(folder, draft, period, whole=True)
     sites, parking, has_transit = inputs.sites, pd.DataFrame(), draft.get("transit", "source") != "none"
     proposing = has_transit and not site_values.names_sites(draft) and not site_values.has_candidates(folder)
+    surveyed = draft.settings()
+    if has_transit:
+        parking = _draft_parking(draft, folder, inputs)
+        site_values.draft_goal(draft, window.hours if window.has_timetable else None)
     if proposing:
-        sites = in_own_money(propose_sites(inputs, draft.settings(), job_counts(inputs.zones), MOST_CANDIDATES), draft)
+        sites, warning = propose_sites(
+            inputs, surveyed, lambda: _drafted(folder, draft, parking), MOST_CANDIDATES, price_level(draft)
+        )
+        draft.messages += filter(None, [warning])
         if len(sites):
             site_values.draft_candidates(draft, folder)
     has_sites = has_transit and site_values.draft_design(draft, sites)
-    if has_transit:
-        parking = _draft_parking(draft, folder, inputs)
     when = f" for {window.period}" if window.has_timetable else ""
     files = {study_file: draft.text()}
     messages = [f"Wrote {study_file}{when}. Read it: its comments say which values are assumed.", *draft.messages]
@@ -122,21 +128,45 @@ def _draft_parking(draft: Draft, folder: Path, inputs: Inputs) -> pd.DataFrame:
 
 def propose_candidates(folder: Path, period: int | None = None, count: int = MOST_CANDIDATES) -> gpd.GeoDataFrame:
     """Sites for a study, or for a folder that is not one yet. Nothing is written."""
-    draft = Draft()
+    draft, parking = Draft(), pd.DataFrame()
     if own_file(folder):
         study = read_settings(folder)
         transit = study.transit.model_copy(update={"period": period, "start": None, "end": None} if period else {})
+        stated = study.model_dump(exclude_unset=True) | {"transit": transit}
         settings = Settings.model_validate(
-            study.model_dump(exclude_unset=True, exclude={"sites", "demand", "design"}) | {"transit": transit}
+            {name: table for name, table in stated.items() if name not in ("sites", "demand")}
         )
-        inputs = read_study(folder, settings, Notes())
+        if not (study.sites.file or study.sites.layer or site_values.has_candidates(folder)):
+            stated.pop("sites", None)
+        inputs, whole = read_study(folder, settings, Notes()), Settings.model_validate(stated)
         draft.set("costs", "value_of_time", settings.costs.value_of_time)
     else:
-        inputs, _ = _fill(folder, draft, period, whole=False)
-        settings = draft.settings()
+        inputs, window = _fill(folder, draft, period, whole=False)
+        settings, whole, parking = draft.settings(), None, _draft_parking(draft, folder, inputs)
+        site_values.draft_goal(draft, window.hours)
     if settings.transit.source == "none":
         raise InputError(f"{folder} has no transit, so no stops to propose sites at. {_GET_TRANSIT}")
-    return in_own_money(propose_sites(inputs, settings, job_counts(inputs.zones), count), draft)
+
+    def read() -> tuple[Inputs, Settings]:
+        return _drafted(folder, draft, parking) if whole is None else (read_study(folder, whole, Notes()), whole)
+
+    sites, warning = propose_sites(inputs, settings, read, count, price_level(draft))
+    warn(filter(None, [warning]))
+    return sites
+
+
+def _drafted(folder: Path, draft: Draft, parking: pd.DataFrame) -> tuple[Inputs, Settings]:
+    """The study as it will be, with `parking` costs that are not written yet, and no sites."""
+    settings = draft.settings()
+    stated = settings.model_dump(exclude_unset=True, exclude={"sites"})
+    if len(parking):
+        files = stated["network"].pop("zones")
+        stated["network"] |= {} if isinstance(files, str) else {"zones": files[:-1]}
+    inputs = read_study(folder, Settings.model_validate(stated), Notes())
+    if len(parking):
+        costs = parking.set_index("zone_id").reindex(inputs.zones["zone_id"], fill_value=0)
+        inputs = replace(inputs, zones=inputs.zones.assign(**{name: costs[name].to_numpy() for name in costs}))
+    return inputs, settings
 
 
 def _beside(folder: Path, path: Path, period: int | None) -> Setup:
@@ -169,6 +199,9 @@ def _behaves_otherwise(draft: Draft, folder: Path, settings: Settings) -> bool:
     has_timetable = settings.transit.source in ("project", "gtfs")
     draft_car_values(draft, folder)
     draft_behaviour(draft, modes, has_timetable, charges=settings.costs.value_of_time is not None)
+    if settings.transit.source != "none" and any(mode in SITE_KINDS for mode in modes):
+        start, end = settings.transit.start, settings.transit.end
+        site_values.draft_goal(draft, (seconds_of(start) / 3600, seconds_of(end) / 3600) if start and end else None)
     return draft.settings().model_dump(exclude={"format"}) != settings.model_dump(exclude={"format"})
 
 

@@ -7,17 +7,17 @@ from aeq_transfer.starter.draft import Draft
 _TYPICAL, _LEAST, _MOST = 10, 2, 60
 """Values of time, in US dollars or euros an hour."""
 _COSTS = ("fare", "boarding_fare", "car_per_km")
-_COLUMNS = ("fixed_cost", "unit_cost", "parking_charge")
+_COLUMNS = "parking_charge"
 
 
-def _rate(draft: Draft) -> float:
+def price_level(draft: Draft) -> float:
     value = draft.get("costs", "value_of_time") or _TYPICAL
     return 1 if _LEAST <= value <= _MOST else float(f"{value / _TYPICAL:.2g}")
 
 
 def draft_in_own_money(draft: Draft) -> None:
     """Without this, a fare of 1 beside 1,500 yen an hour would be no fare at all."""
-    if (rate := _rate(draft)) != 1:
+    if (rate := price_level(draft)) != 1:
         draft.tables["costs"] = [
             line._replace(value=round(line.value * rate, 4))
             if line.key in _COSTS and line.comment.startswith("Assumed")
@@ -28,5 +28,5 @@ def draft_in_own_money(draft: Draft) -> None:
 
 
 def in_own_money(table: pd.DataFrame, draft: Draft) -> pd.DataFrame:
-    """Proposed sites or assumed parking costs."""
-    return table.assign(**{name: table[name] * _rate(draft) for name in _COLUMNS if name in table})
+    """Assumed parking costs."""
+    return table.assign(**{name: table[name] * price_level(draft) for name in _COLUMNS if name in table})

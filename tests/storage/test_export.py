@@ -75,7 +75,7 @@ def test_matrices_export_with_their_zone_ids(tmp_path):
 
 @pytest.mark.parametrize("zones", ["zones", "zones_points"])
 def test_a_geopackage_carries_each_layers_default_style(tmp_path, zones):
-    run = make_run()
+    run = make_run(opportunities=True)
     if zones == "zones_points":
         run.layers["zones"]["geometry"] = run.layers["zones"].representative_point()
     export_run(run, tmp_path / "plan.gpkg")

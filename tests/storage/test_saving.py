@@ -48,7 +48,7 @@ def test_empty_layers_missing_shapes_and_mixed_zones_survive(folder):
 
 
 def test_a_project_gets_documented_layers_link_results_and_registered_matrices(project):
-    run = make_run()
+    run = make_run(opportunities=True)
     save_run(run, project, "a")
     for name, columns in LAYERS.items():
         layer = pyogrio.read_dataframe(project / DATABASE, layer=f"transfer_a_{name}")

@@ -223,7 +223,7 @@ def test_init_killed_at_50_points_leaves_a_whole_study_or_none_and_can_be_finish
     # Looking at the project takes most of the time and writes nothing, so it is done once.
     inputs, sites = init.survey(railway, Draft(), False), propose_candidates(railway)
     monkeypatch.setattr(init, "survey", lambda *_: replace(inputs, sites=sites.assign(observed_use=None)))
-    monkeypatch.setattr(init, "propose_sites", lambda *_: sites)
+    monkeypatch.setattr(init, "propose_sites", lambda *_: (sites, ""))
     fresh()
     for step in kill_points(lambda: init_study(copy), starting_in=["files.py"]):
         fresh()

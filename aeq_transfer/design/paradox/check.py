@@ -30,6 +30,8 @@ from aeq_transfer.problem.build import Problem
 MOST_SCANNED = 2
 """Sites whose range is traced. Any others are only named."""
 
+SLOPE_TOLERANCE = 1e-5
+
 STEP = "Checking for paradoxes"
 _COMMAND = "`aeq-transfer paradox` on this design"
 
@@ -89,7 +91,7 @@ def _suspects(evaluator: Evaluator, design: Outcome) -> tuple[dict[int, list[str
     probe = _just_full(evaluator, design)
     equilibrium, sites = probe.equilibrium, evaluator.model.sites
     model, start = with_costs_held(equilibrium)
-    held = solve(model, equilibrium.capacity, start)
+    held = solve(model, equilibrium.capacity, start) if equilibrium.delays.any() else equilibrium
     found = []
     side_effects: dict[str, list[str]] = {}
     for measure in MEASURES:
@@ -125,9 +127,10 @@ def _just_full(evaluator: Evaluator, design: Outcome) -> Outcome:
 def _slopes(probe: Outcome, held: Equilibrium, measure: str) -> tuple[Floats, Floats]:
     """[N] The harm of one more space: in all, and with link costs held."""
     equilibrium, weights = probe.equilibrium, harm_weights(probe.equilibrium, measure)
-    direct = Sensitivity(held).gradient(harm_weights(held, measure))
+    direct = Sensitivity(held, SLOPE_TOLERANCE).gradient(harm_weights(held, measure))
     if probe.plan is None:
-        return Sensitivity(equilibrium).gradient(weights).capacity, direct.capacity
+        total = direct if held is equilibrium else Sensitivity(equilibrium, SLOPE_TOLERANCE).gradient(weights)
+        return total.capacity, direct.capacity
     growth_alone = margins.Measure(Weights(np.zeros_like(weights.resources)), direct.growth)
     total, through_growth = (
         margins.capacity_gradient(equilibrium, probe.plan, part) for part in (margins.Measure(weights), growth_alone)

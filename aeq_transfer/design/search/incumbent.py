@@ -85,6 +85,10 @@ class Incumbent:
         return [summed(terms) for terms in zip(*by_objective, strict=True)]
 
     @cached_property
+    def _demand_curve(self) -> DemandCurve:
+        return DemandCurve.of(self.solved.loading)
+
+    @cached_property
     def state(self) -> SiteState:
         solved, sites = self.solved, self.solved.model.sites
         per_person = self._summed("excess") + self.factors.get("travel_time", 0) * solved.delays
@@ -96,6 +100,8 @@ class Incumbent:
             overlap=solved.loading.overlap.minutes,
             space_value=per_person[self.sites] * sites.persons_per_space + self.revenue_value * sites.fee,
             minute_value=self._summed("costs")[self.sites],
+            demand=self._demand_curve.demand(solved.site_prices),
+            refill_value=-self._summed("excess")[self.sites] * sites.persons_per_space * (solved.site_prices > 0),
         )
 
     @cached_property
@@ -118,9 +124,9 @@ class Incumbent:
     def curves(self) -> Curves:
         """Of every site: the open ones by the adjoint, and each of the others as if it alone were opened."""
         solved, state, sites = self.solved, self.state, self.solved.model.sites
-        curve, prices = DemandCurve.of(solved.loading), solved.site_prices
+        curve, prices = self._demand_curve, solved.site_prices
         by_cost = -state.minute_value / np.maximum(curve.elasticity * state.use, 1e-9)
-        value = np.where(prices > 0, -self._summed("excess")[self.sites] * sites.persons_per_space, by_cost)
+        value = np.where(prices > 0, state.refill_value, by_cost)
         columns = curve.use, curve.share, curve.leaving, prices, state.waits, sites.fee
         value = np.where(state.use > 1e-6, value - self.revenue_value * sites.fee, 0)
         every: Ints = np.arange(len(value))

@@ -109,11 +109,15 @@ class Search:
             self._incumbent = Incumbent(outcome, archive.fitness, score, incumbent.typical)
         return self._incumbent
 
-    def estimator(self, quick: bool, evidence: int = 0, rng: np.random.Generator | None = None) -> Estimator:
+    def estimator(
+        self, quick: bool, evidence: int = 0, rng: np.random.Generator | None = None, space: Space | None = None
+    ) -> Estimator:
         """Around the best design, and corrected by so many of the best solved ones."""
         archive, incumbent = self.archive, self.incumbent()
         model, fitness = incumbent.surrogates(self.terms)[0 if quick else 1], archive.fitness
-        estimator = Estimator(archive.space, model, incumbent.score, self._spent, incumbent.cost_value, fitness.tie)
+        estimator = Estimator(
+            space or archive.space, model, incumbent.score, self._spent, incumbent.cost_value, fitness.tie
+        )
         return estimator.fit({trial.solution: fitness.score(trial) for trial in self._leaders()[:evidence]}, rng)
 
     def solve(self, solutions: Iterable[Solution], stop_early: bool = True) -> None:
@@ -128,7 +132,10 @@ class Search:
             )
         calls = {}
         for each in fresh:
-            name, levels = hashlib.sha256(repr((each, self._attempts[each])).encode()).hexdigest(), np.array(each.key)
+            name, levels = (
+                hashlib.sha256(repr((self.tasks.name, each, self._attempts[each])).encode()).hexdigest(),
+                np.array(each.key),
+            )
             calls[name] = each, space.capacity(levels), space.fee_of(each), float(space.costs(levels).sum()), cutoff
         for fields, seconds in self.tasks.map(TrialSolver.trial, calls):
             archive.add(trial := Trial.read(fields), seconds)

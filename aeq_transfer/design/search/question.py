@@ -7,9 +7,10 @@ import numpy as np
 
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.design.fees import fee_options
+from aeq_transfer.design.land import barred
 from aeq_transfer.design.search.refusals import refuse_meaningless, useful_sites, warn_of_a_budget_that_buys_nothing
 from aeq_transfer.design.space import Space
-from aeq_transfer.errors import InputError
+from aeq_transfer.errors import InputError, listed
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Outline
 from aeq_transfer.settings import Settings
@@ -28,6 +29,16 @@ def space_of(
     """The designs to choose among, with the sizes in `capacity` and the `fees` held, by `site_id`."""
     refuse_meaningless(study, settings, objectives)
     sites, useful, ids = study.inputs.sites, useful_sites(study, notes), study.model.sites.ids
+    sites_barred = (
+        barred(study.inputs, settings, sites.geometry, notes)
+        & ((sites["max_capacity"] > study.today) | (study.today == 0)).to_numpy()
+    )
+    if sites_barred.any():
+        notes.warn(
+            f"Site {listed(sites['site_id'][sites_barred])} lies where design.barred forbids building, "
+            "so the search adds nothing there unless it is `required`."
+        )
+        useful &= ~sites_barred
     warn_of_a_budget_that_buys_nothing(sites, settings.design, useful, notes)
     sizes, space = (
         capacities_of(sites, capacity),

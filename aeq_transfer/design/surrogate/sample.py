@@ -101,6 +101,10 @@ class SiteState:
     """Of one more space taken: its fee and search time, and to first order the people whom it turns away."""
     minute_value: Floats
     """Of one more minute of cost."""
+    demand: Floats
+    """The use that each would have without its shadow price."""
+    refill_value: Floats
+    """Of a space that comes free at a full lot, while it still turns people away."""
 
 
 @dataclass(frozen=True)

@@ -51,5 +51,7 @@ def ways_of(solved: Equilibrium, values: list[PathValues], state: SiteState) -> 
             access_value[at, number] = (own.resources[at] - vehicles * state.space_value[at])[:, None]
             access_value[at, number] += own.legs[layer][:, zones + at].T if layer in own.legs else 0
             onward_value[at, number] = own.legs["transit"][zones + at] if "transit" in own.legs else 0
-    tables = (each.reshape(len(each), -1) for each in (access_cost, access_value, onward_cost, onward_value))
+    tables = (
+        each.reshape(len(each), len(values) * zones) for each in (access_cost, access_value, onward_cost, onward_value)
+    )
     return Ways(*tables, barred=menus(model, state.kind))  # type: ignore[misc]

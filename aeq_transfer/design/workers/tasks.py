@@ -23,7 +23,9 @@ class OutOfTime(Exception):
 class Tasks:
     """`on_answer` is called with the share of the present step that is done, and also while waiting."""
 
-    def __init__(self, workers: Workers, answers: Answers, on_answer: Callable[[float], None]) -> None:
+    def __init__(self, workers: Workers, answers: Answers, on_answer: Callable[[float], None], name: int = 0) -> None:
+        self.name = name
+        """Tells apart searches of different models that share their `answers`."""
         self.workers, self.answers, self.on_answer = workers, answers, on_answer
         self.step, self.began, self.deadline = 0, time.monotonic(), math.inf
         self._earlier = max((seconds for _, seconds in answers.values()), default=0.0)

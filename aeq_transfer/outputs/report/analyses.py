@@ -96,6 +96,8 @@ def _column(table: str, frame: pd.DataFrame, name: str, shown: Shown) -> Column:
     if name == "harm" and "measure" in frame:
         harms = zip(values, (measure(one, shown) for one in frame["measure"]), strict=True)
         return Column(title, [f"{number(harm * what.scale)} {what.unit}" for harm, what in harms])
+    if name == "year":
+        return Column(title, [str(year) for year in values])
     if pd.api.types.is_bool_dtype(values):
         return Column(title, ["Yes" if value else "No" for value in values], is_number=False)
     if pd.api.types.is_numeric_dtype(values) and name != "id" and not name.endswith("_id"):

@@ -1,4 +1,4 @@
-"""The report's two maps: the sites with their catchments, and what changes on the streets and in the zones."""
+"""The report's maps: the sites with their catchments, what changes on the streets and in the zones, and every stop."""
 
 from typing import Any
 
@@ -30,14 +30,22 @@ def maps(layers: MapLayers) -> dict[str, figure]:
     _catchments(sites, layers.catchments)
     _unused_sites(sites, layers.sites[~layers.sites["is_open"]])
     _open_sites(sites, layers.sites[layers.sites["is_open"]], "sites")
+    plots = {"sites": sites}
+    for kind, stops in () if layers.opportunities is None else layers.opportunities.groupby("kind"):
+        plots[f"opportunities_{kind}"] = plot = _blank_map(layers)
+        _network(plot, [streets[1], transit[1]])
+        _stops(plot, stops)
+        _open_sites(
+            plot, layers.sites[layers.sites["is_open"] & (layers.sites["kind"] == kind)].assign(weight=0), "rivals"
+        )
     if layers.traffic.empty and layers.zones.empty:
-        return {"sites": sites}
+        return plots
     changes = _blank_map(layers)
     _zones(changes, layers.zones)
     _network(changes, streets)
     _traffic(changes, layers.traffic)
     _open_sites(changes, layers.sites[layers.sites["is_open"]].assign(weight=0), "small_sites")
-    return {"sites": sites, "changes": changes}
+    return plots | {"changes": changes}
 
 
 def _blank_map(layers: MapLayers) -> figure:
@@ -134,6 +142,12 @@ def _zones(plot: figure, zones: gpd.GeoDataFrame) -> None:
 def _points(layer: gpd.GeoDataFrame, **columns: Any) -> ColumnDataSource:
     x, y = shapely.get_coordinates(layer.geometry.representative_point().to_numpy()).T
     return ColumnDataSource({"x": x.copy(), "y": y.copy()} | {name: list(values) for name, values in columns.items()})
+
+
+def _stops(plot: figure, stops: gpd.GeoDataFrame) -> None:
+    figures = {"stop": stops["name"], "demand": [number(spaces, 0) for spaces in stops["demand"]]}
+    source = _points(stops, colour=stops["band"].map(palette.OPPORTUNITY_TINTS), **figures)
+    _hover(plot, plot.scatter("x", "y", source=source, size=7, color="colour"), *figures)
 
 
 def _unused_sites(plot: figure, sites: gpd.GeoDataFrame) -> None:

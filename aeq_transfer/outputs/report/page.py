@@ -6,9 +6,9 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from aeq_transfer.outputs.report import analyses, tables
+from aeq_transfer.outputs.report import analyses, prospects, tables
 from aeq_transfer.outputs.report.settings_list import settings_list
-from aeq_transfer.outputs.view import decision, palette, wording
+from aeq_transfer.outputs.view import decision, money, palette, wording
 from aeq_transfer.outputs.view.map_layers import map_layers
 from aeq_transfer.outputs.view.site_list import site_list
 from aeq_transfer.outputs.view.units import Shown
@@ -35,6 +35,8 @@ def report_html(run: Run) -> str:
         "goal": wording.measure(decision.objective(run), Shown.of(run)),
         "modes": tables.mode_rows(run),
         "line_table": tables.line_table(run),
+        "full_lots": prospects.full_lots_table(site_list(run)),
+        "best_stops": prospects.best_stops_table(run),
         "analyses": analyses.analysis_tables(run),
         "settings": settings_list(run.record["settings"]),
     }
@@ -48,6 +50,9 @@ def _essentials(run: Run) -> dict[str, Any]:
         "currency": Shown.of(run).currency,
         "study": decision.study_name(run),
         "headline": decision.headline(run),
+        "money_sentences": money.money_sentences(run),
+        "money_figures": money.money_figures(run),
+        "reasons": money.site_reasons(run),
         "sentences": decision.sentences(run),
         "figures": decision.figures(run),
         "compared": decision.no_build(run) is not None,

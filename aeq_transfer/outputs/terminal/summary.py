@@ -1,6 +1,8 @@
 """A run's summary as plain text, for the terminal."""
 
 from aeq_transfer.outputs.terminal.columns import columns
+from aeq_transfer.outputs.terminal.plan import plan_text
+from aeq_transfer.outputs.view.site_list import changes
 from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
@@ -50,7 +52,7 @@ def _figures(run: Run) -> str:
     if after["unserved"] or before["unserved"]:
         figures.append(("Trips with no path", before["unserved"], after["unserved"], 1))
     rows = [(name, f"{old:z,.{n}f}", f"{new:z,.{n}f}", f"{new - old:+z,.{n}f}") for name, old, new, n in figures]
-    if run.layers["sites"]["status"].isin(["existing", "not built"]).all():
+    if not changes(run.layers["sites"]).any():
         return columns([("", "Today"), *(row[:2] for row in rows if not row[0].startswith("User benefit"))])
     return columns([("", "No-build", "This run", "Change"), *rows])
 
@@ -71,4 +73,4 @@ def summary_text(run: Run) -> str:
     closing = f"Converged to a gap of {run.summary['gap']:.1e}."
     if any(note.kind == "synthetic" for note in run.notes):
         closing += " Some inputs are synthetic, so these figures are not a forecast."
-    return "\n\n".join([_sites(run), _figures(run), *_limits(run), closing])
+    return "\n\n".join(filter(None, [_sites(run), _figures(run), *_limits(run), *plan_text(run), closing]))

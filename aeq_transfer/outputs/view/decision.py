@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from aeq_transfer.outputs.view.site_list import CHANGED, site_list
+from aeq_transfer.outputs.view.site_list import CHANGED, changes, site_list
 from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.outputs.view.wording import counted, heading, joined, measure, number, percent, signed
 from aeq_transfer.schema.modes import LABELS, SITE_KINDS, TRANSIT_MODES
@@ -40,7 +40,7 @@ def is_design(run: Run) -> bool:
 
 def no_build(run: Run) -> dict[str, Any] | None:
     """The summary to compare with, or None if there is none or the run changes no site."""
-    return run.summary.get("baseline") if run.layers["sites"]["status"].isin(CHANGED).any() else None
+    return run.summary.get("baseline") if changes(run.layers["sites"]).any() else None
 
 
 def headline(run: Run) -> str:
@@ -48,6 +48,8 @@ def headline(run: Run) -> str:
     works = [
         f"{verb} {_kinds(chosen)}" for status, verb in _VERBS.items() if len(chosen := sites[sites["status"] == status])
     ]
+    if fees := int((changes(sites) & (sites["status"] == "existing")).sum()):
+        works.append(f"change the fee at {counted(fees, 'site')}")
     if not works:
         return "Build nothing" if is_design(run) else "Travel today, with nothing built"
     plan = ", and ".join(works) if len(works) == 2 else "; ".join(works)
@@ -70,9 +72,9 @@ def figures(run: Run) -> list[Figure]:
         trips = Figure("Trips", number(sum(now["trips"].values()), 0), "in the period modelled")
         return [trips, *(Figure(measure(name).label, _total(name, now[name], Shown.of(run)), "") for name in names)]
     goal = objective(run) if is_design(run) else None
-    changes = [_change(name, now[name], before[name], name == goal, Shown.of(run)) for name in names]
+    shifts = [_change(name, now[name], before[name], name == goal, Shown.of(run)) for name in names]
     benefit = _change("user_benefit", now["user_benefit"], 0, goal == "user_benefit", Shown.of(run))
-    return sorted([*changes, benefit], key=lambda figure: not figure.is_goal)
+    return sorted([*shifts, benefit], key=lambda figure: not figure.is_goal)
 
 
 def _total(name: str, value: float, shown: Shown) -> str:
@@ -158,17 +160,17 @@ def _effect(run: Run) -> str:
 
 
 def _basis(run: Run, sites: pd.DataFrame) -> str:
-    changes = sites["status"].isin(CHANGED).any()
+    changed = changes(sites).any()
     if sites.empty:
         return "The study has no sites, so this shows only how people travel on the network as it is."
     if not is_design(run):
-        if changes:
+        if changed:
             return "These sizes were given, not searched for, so a better plan may exist."
         return "No site is built or changed. This is the case against which plans are compared."
     goal, candidates = measure(objective(run)).goal, counted(len(sites), "candidate site")
     if not run.record.get("search", {}).get("finished", True):
         return f"The search for {goal} was stopped early, so a better plan may exist among the {candidates}."
-    if changes:
+    if changed:
         return f"It is the best plan found for {goal}, from {candidates}."
     budget = run.record["settings"]["design"]["budget"]
     within = "" if budget is None else f" within the budget of {_money(run, budget)}"

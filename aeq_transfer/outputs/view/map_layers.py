@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from aeq_transfer.outputs.view import palette
+from aeq_transfer.outputs.view.opportunities import banded
 from aeq_transfer.outputs.view.site_list import site_list
 from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.schema.run import Run
@@ -41,6 +42,8 @@ class MapLayers:
     """Links whose car flow changes noticeably, with `colour` and `weight`."""
     zones: gpd.GeoDataFrame
     """Zones whose benefit is noticeable, with `band`, a key of `ZONE_TINTS`."""
+    opportunities: gpd.GeoDataFrame | None
+    """With `band`, a key of `OPPORTUNITY_TINTS`."""
     bounds: tuple[float, float, float, float]
     credit: str
     shown: Shown
@@ -77,6 +80,7 @@ def map_layers(run: Run) -> MapLayers | None:
         sites=_with_sides(sites.assign(weight=np.sqrt(_weight(sites["capacity"]))), span),
         traffic=_traffic(links[is_street]),
         zones=_zones(layers["zones"]),
+        opportunities=banded(layers["opportunities"]) if "opportunities" in layers else None,
         bounds=bounds,
         credit="Streets © OpenStreetMap contributors" if run.record.get("osm") else "",
         shown=Shown.of(run),

@@ -27,6 +27,14 @@ KIND_SHAPES = {"park_ride": "square", "bike_ride": "circle", "kiss_ride": "trian
 ZONE_TINTS = {"Large gain": "#c3bbe2", "Small gain": "#e7e4f5", "Small loss": "#fbe9dc", "Large loss": "#f1c4a1"}
 """Tints of `BETTER` and `WORSE`, pale enough to lie under the streets."""
 
+OPPORTUNITY_TINTS = {
+    "Over 80% of the best": "#3f007d",
+    "50 to 80%": "#807dba",
+    "20 to 50%": "#bcbddc",
+    "Under 20%": "#e7e4f5",
+    "Building barred": "#f1c4a1",
+}
+
 LARGE_BENEFIT = 0.33
 """Share of the largest gain or loss of any zone above which a zone's counts as large."""
 

@@ -2,12 +2,19 @@
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from aeq_transfer.outputs.view.wording import BLANK, number
 from aeq_transfer.schema.modes import SITE_KINDS
 from aeq_transfer.schema.run import Run
 
 CHANGED = ("new", "expanded", "reduced", "closed")
+
+
+def changes(sites: pd.DataFrame) -> pd.Series:
+    """Whether a run changes each site's size or fee."""
+    resized = sites["status"].isin(CHANGED)
+    return resized | ((sites["fee"] - sites["existing_fee"]).abs() > 0) if "existing_fee" in sites else resized
 
 
 def site_list(run: Run) -> gpd.GeoDataFrame:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from aeq_transfer.arrays import Floats
+from aeq_transfer.design.opportunity.stops import ASSUMED
 from aeq_transfer.files import write_text
 from aeq_transfer.inputs.link_formats import format_of
 from aeq_transfer.inputs.links.gmns import gmns_units
 from aeq_transfer.inputs.sources import Source
 from aeq_transfer.settings.tables import Units
-from aeq_transfer.starter.candidates import KINDS
 from aeq_transfer.starter.draft import ZONES_FILE, Draft
 from aeq_transfer.starter.folders.columns import axes_of, names_in
 from aeq_transfer.starter.folders.scan import Table
@@ -32,7 +32,7 @@ def draft_defaults(draft: Draft, role: str, table: Table) -> None:
     if role != "sites":
         return
     kind = "bike_ride" if table.says("bikeride bike bikes bicycle cycle") else "park_ride"
-    typical = KINDS[kind]._asdict() | {"kind": kind}
+    typical = ASSUMED[kind]._asdict() | {"kind": kind}
     wanted = ["kind", "time"]
     if not any(name.startswith(("existing_c", "max_capaci")) for name in names):
         wanted += ["min_capacity", "max_capacity", "step"]
