@@ -12,7 +12,7 @@ from .engine import installed_python
 from .fit_algorithms import Calibrate, Validate
 from .open_algorithms import Compare, OpenReport, OpenRun
 from .preferences import PYTHON_SETTING
-from .run_algorithms import Design, Evaluate, Frontier
+from .run_algorithms import Design, Evaluate, Frontier, Opportunities
 from .study_algorithms import Check, ProposeCandidates, SetUp, ShowStudy
 
 
@@ -43,5 +43,5 @@ class Provider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         prepare, fit = (SetUp, ShowStudy, ProposeCandidates, Check), (Calibrate, Validate)
-        for algorithm in (*prepare, *fit, Evaluate, Design, Frontier, OpenRun, OpenReport, Compare):
+        for algorithm in (*prepare, *fit, Evaluate, Design, Frontier, Opportunities, OpenRun, OpenReport, Compare):
             self.addAlgorithm(algorithm())

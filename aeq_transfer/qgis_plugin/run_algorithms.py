@@ -1,4 +1,4 @@
-"""Algorithms that run the model: evaluate given sizes, or search for the best."""
+"""Algorithms that run the model: evaluate given sizes, value every stop, or search for the best."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingException,
+    QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterMatrix,
@@ -13,6 +14,7 @@ from qgis.core import (
 )
 
 from .algorithm import is_blank, text_setting
+from .layers import run_source
 from .open_algorithms import RunAlgorithm
 from .saved_runs import stopped_searches
 from .wording import OBJECTIVES
@@ -56,6 +58,27 @@ class Evaluate(RunAlgorithm):
             elif site or spaces:
                 raise QgsProcessingException(f"Row {row + 1} of Sizes needs both a site_id and a number of spaces.")
         return options
+
+
+class Opportunities(RunAlgorithm):
+    key, title, section = "opportunities", "Map the opportunities", _SECTION
+    about = (
+        "Values a new Park-and-Ride and a new Bike-and-Ride site at every stop, given the sites that exist today. "
+        f"The values are quick estimates, each for one new site alone: try the best of them in What if.\n{_RESULTS}"
+    )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        super().initAlgorithm()
+        self.add_overrides()
+        self.add_name("opportunities", _NAME, is_new=True)
+        self.addOutput(QgsProcessingOutputVectorLayer("OPPORTUNITIES", "Opportunities"))
+        self.add_layer_outputs()
+        self.add_report_output()
+
+    def work(self) -> dict[str, Any]:
+        name = self.run_name()
+        self.engine("evaluate", f"--name={name}", "--opportunities", *self.overrides(name))
+        return {"OPPORTUNITIES": run_source(self.folder, name, "opportunities").uri, **self.layers(), **self.report()}
 
 
 class _Search(RunAlgorithm):

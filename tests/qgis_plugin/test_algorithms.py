@@ -43,6 +43,7 @@ def test_the_provider_offers_every_algorithm_with_help_and_survives_a_reload(qgi
         "evaluate",
         "design",
         "frontier",
+        "opportunities",
         "open_run",
         "open_report",
         "compare",
@@ -180,6 +181,14 @@ def test_a_stopped_frontier_is_resumed_and_compared_with_another_run(qgis, town)
     assert qgis.listed_runs(algorithm="compare", field="RUNS", folder=town) == ["frontier", "mine"]
     page = qgis.run(algorithm="compare", parameters={"STUDY": town, "RUNS": "mine, frontier"})["results"]["COMPARISON"]
     assert re.search(r"mid_car +123 ", Path(page).read_text(encoding="utf-8"))
+
+
+def test_the_opportunity_map_is_a_styled_layer_of_its_run(qgis, town):
+    outcome = qgis.run(algorithm="opportunities", parameters={"STUDY": town})
+    assert outcome["ok"], outcome["errors"]
+    (shown,) = [layer for layer in qgis.layers() if "at each stop" in layer["name"]]
+    assert shown["count"] == len(Study.load(town, "opportunities").opportunities) > 0
+    assert len(shown["legend"]) > 1
 
 
 def test_calibrating_to_shares_writes_constants_that_give_them(qgis, town):
