@@ -18,7 +18,7 @@ from aeq_transfer.settings import Settings
 _PLANS = ["min_capacity", "max_capacity", "step", "fixed_cost", "unit_cost", "required", "can_close"]
 _NOT_TRAFFIC = [*_PLANS, "name", "fee", "min_fee", "max_fee", "fee_step", "observed_use", "assumed"]
 """Columns of the sites. All others count, as do all settings but those below, so that a new one is never missed."""
-_OTHER_SETTINGS = {"design": True, "appraisal": True, "calibration": True, "sites": {"file", "layer"}}
+_OTHER_SETTINGS = {"design": True, "appraisal": True, "calibration": True, "sites": {"file", "layer", "changes"}}
 
 
 def traffic_key(inputs: Inputs, settings: Settings, model: Model, today: Floats) -> str:

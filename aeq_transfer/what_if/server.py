@@ -4,6 +4,7 @@ A reply has its request's `id`, and one of `progress`, `answer`, `error` and `ca
 older one that only asked a question. The end of input, which also comes if QGIS crashes, ends the engine.
 """
 
+import gc
 import json
 import os
 import queue
@@ -11,6 +12,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -92,4 +94,6 @@ def serve(folder: Path) -> None:
 
     server = Server(folder, send)
     threading.Thread(target=listen, daemon=True).start()
+    import_module("aeq_transfer.study")
+    gc.freeze()  # Otherwise each full collection visits every object of the libraries, for a third of a second.
     server.work()
