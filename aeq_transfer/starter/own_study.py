@@ -19,6 +19,11 @@ _FACTS = {
     "costs": {"value_of_time", "fare", "boarding_fare", "toll", "car_per_km"},
 }
 """The rest of these two tables is behaviour, whose values only make sense together."""
+_BEHAVIOUR = {
+    *(f"sites.{key}" for key in ("overlap", "spread", "existing_spread", "size_weight", "typical_size")),
+    *("sites.constants", "sites.spreads", "calibration.priors"),
+}
+_WAITS = {"transit.wait_factor", "transit.rare_headway", "transit.rare_wait_factor"}
 _WITHOUT_TRANSIT = {"choice.modes", "demand.growth"}
 _MOST_INLINE = 7
 
@@ -52,7 +57,8 @@ def kept_from(path: Path, settings: Settings) -> Draft:
             assumed = comment.lower().startswith("assumed")
             behaviour = table in _FACTS and (assumed or key not in _FACTS[table])
             outdated = afresh and ((assumed and name != "network.zones") or name in _WITHOUT_TRANSIT)
-            if not (behaviour or outdated or f"{name}.".startswith("sites.constants.")):
+            behaviour |= not _BEHAVIOUR.isdisjoint({name, place}) or (assumed and name in _WAITS)
+            if not (behaviour or outdated):
                 draft.set(place, key, value, comment)
     if settings.sites.constants or any(comment.startswith("Calibrated") for comment in comments.values()):
         draft.say("Constants that were fitted to other behaviour are left out of it: run calibrate on it again.")

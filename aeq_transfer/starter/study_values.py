@@ -15,7 +15,7 @@ from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.modes import MODES, Mode
 from aeq_transfer.settings import Settings
 from aeq_transfer.settings.network import Network
-from aeq_transfer.starter.behaviour import draft_choice, draft_costs
+from aeq_transfer.starter.behaviour import draft_choice, draft_costs, draft_waits
 from aeq_transfer.starter.centres import Jobs
 from aeq_transfer.starter.demand_values import DemandSource, draft_demand, find_demand, job_counts
 from aeq_transfer.starter.draft import Draft
@@ -81,7 +81,7 @@ def _modes(draft: Draft, inputs: Inputs, demand: DemandSource, transit: bool) ->
 def draft_behaviour(draft: Draft, modes: list[Mode], has_timetable: bool, charges: bool) -> None:
     """`charges` says that money is paid, so that even a plain assignment needs a value of time."""
     if has_timetable:
-        draft.assume("transit", "wait_factor", 0.6, "mean wait as a share of the headway")
+        draft_waits(draft)
     draft_choice(draft, modes)
     if modes != ["car"] or charges:
         draft_costs(draft, has_timetable)

@@ -28,7 +28,7 @@ def fit_table(
         )
         is_fitted = mode in targets.fitted or new != old
         observed = targets.shares.get(mode, np.nan)
-        rows.append(["mode", mode, observed, *shares, old, new, is_fitted, _mode_remark(mode, new, after, targets)])
+        rows.append(["mode", mode, observed, *shares, old, new, is_fitted, _mode_remark(mode, new, new != old, after, targets)])
     for position, site in zip(targets.sites, study.inputs.sites.iloc[targets.sites].itertuples(), strict=True):
         old, new = (one.settings.sites.constants.get(site.site_id, site.constant) for one in (study, fitted))
         remark = _bound(new + after.site_prices[position]) if position in targets.full else ""
@@ -42,11 +42,11 @@ def _bound(minutes: float) -> str:
     return f"full: any constant up to {minutes:z.2f} fits"
 
 
-def _mode_remark(mode: str, constant: float, after: Equilibrium, targets: Targets) -> str:
+def _mode_remark(mode: str, constant: float, changed: bool, after: Equilibrium, targets: Targets) -> str:
     if mode == targets.reference:
         return "reference: constant kept"
     if mode not in targets.shares:
-        return "no share given: constant kept"
+        return "" if changed else "no share given: constant kept"
     if mode not in targets.fitted:
         return "share follows from the counts"
     price = after.site_prices[targets.uncounted[mode]].min() if mode in targets.uncounted else 0
@@ -54,8 +54,23 @@ def _mode_remark(mode: str, constant: float, after: Equilibrium, targets: Target
 
 
 def explain(study: Outline, table: pd.DataFrame, targets: Targets, miss: float, notes: Notes) -> None:
-    table = table.assign(change=table["constant"] - table["constant_before"])
-    modes, sites = (table[table["kind"] == kind].set_index("id") for kind in ("mode", "site"))
+    """For a calibration that fits constants alone."""
+    warn_of_shares(study, table, targets, miss, notes)
+    if targets.full:
+        notes.warn(
+            f"Site {listed(study.model.sites.ids[site] for site in targets.full)} is full, so its count shows only "
+            "that demand is at least that large. Enlarging it may draw more people than the model says."
+        )
+    warn_of_unseen_kinds(study, table, targets, notes)
+    _warn_of_candidates(study, _changes(table, "site"), targets, notes)
+
+
+def _changes(table: pd.DataFrame, kind: str) -> pd.DataFrame:
+    return table[table["kind"] == kind].assign(change=lambda rows: rows["constant"] - rows["constant_before"]).set_index("id")
+
+
+def warn_of_shares(study: Outline, table: pd.DataFrame, targets: Targets, miss: float, notes: Notes) -> None:
+    modes = _changes(table, "mode")
     if miss > 1:
         notes.warn(
             "The fit is looser than 0.1 points or 1% of a count, because the routes change with the constants. "
@@ -64,11 +79,6 @@ def explain(study: Outline, table: pd.DataFrame, targets: Targets, miss: float, 
     if study.settings.demand.growth == "planned":
         notes.warn(
             "Growth is planned, so the fit is to existing trips alone. A run adds new trips, and its shares differ."
-        )
-    if targets.full:
-        notes.warn(
-            f"Site {listed(study.model.sites.ids[site] for site in targets.full)} is full, so its count shows only "
-            "that demand is at least that large. Enlarging it may draw more people than the model says."
         )
     misses = (modes["after"] - modes["observed"]).abs().drop(list(targets.fitted))
     if miss <= 1 and len(missed := modes.loc[misses.index[misses > SHARE_MISS]]):
@@ -79,26 +89,27 @@ def explain(study: Outline, table: pd.DataFrame, targets: Targets, miss: float, 
             f"The site counts contradict {SHARES}. The counts were fitted, so {shares}. Check both, and add any "
             "sites that are missing."
         )
-    _warn_of_candidates(study, modes, sites, targets, notes)
 
 
-def _warn_of_candidates(
-    study: Outline, modes: pd.DataFrame, sites: pd.DataFrame, targets: Targets, notes: Notes
-) -> None:
+def warn_of_unseen_kinds(study: Outline, fit: pd.DataFrame, targets: Targets, notes: Notes) -> None:
     """A new site has only its mode's constant, so that is what a forecast rests on."""
     table, notable = study.inputs.sites, NOTABLE / study.model.scales.mode
     unseen = [kind for kind in study.model.modes if kind in SITE_KINDS and kind not in targets.uncounted]
     if unseen := [kind for kind in unseen if (table["kind"] == kind).any()]:
-        moved = modes["change"].get("transit", 0)
+        moved = _changes(fit, "mode")["change"].get("transit", 0)
         notes.warn(
             f"No {' or '.join(unseen)} site is in use today, so the constant of that kind is still an assumption."
             + (f" Transit's moved by {moved:+.1f} minutes: consider doing the same." if abs(moved) > notable else "")
         )
+
+
+def _warn_of_candidates(study: Outline, sites: pd.DataFrame, targets: Targets, notes: Notes) -> None:
+    table, notable = study.inputs.sites, NOTABLE / study.model.scales.mode
     for kind in sorted(targets.uncounted.keys() - targets.shares.keys()):
         own = table[table["kind"] == kind]
         moved = sites["change"][sites.index.isin(own["site_id"])].mean()
         if abs(moved) > notable and (own["existing_capacity"] == 0).any():
             notes.warn(
                 f"The counted {kind} sites needed {moved:+.1f} minutes on average, which new sites do not inherit. "
-                f"To pass it on, add it to choice.constants.{kind} and calibrate again."
+                f"To pass it on, add it to choice.constants.{kind} or set sites.spread, and calibrate again."
             )

@@ -15,13 +15,18 @@ from aeq_transfer import progress
 from aeq_transfer.analysis.calibration.fit import Fit, fit_constants
 from aeq_transfer.analysis.calibration.notes import explain, fit_table
 from aeq_transfer.analysis.calibration.targets import Targets, find_targets, worst_miss
+from aeq_transfer.analysis.calibration.calibrated import Calibrated
+from aeq_transfer.analysis.estimation.counts import Counts
+from aeq_transfer.analysis.estimation.estimate import STEP, estimate
+from aeq_transfer.analysis.estimation.parameters import has_additions
+from aeq_transfer.equilibrium.pivot import pivot
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.conditions import Start
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.inputs.study_file import override
 from aeq_transfer.notes import Notes
-from aeq_transfer.problem.build import Outline, with_routes
+from aeq_transfer.problem.build import Outline, behaving, with_routes
 from aeq_transfer.problem.charges import mode_costs
 from aeq_transfer.results.summary import warn_of_lost_trips
 
@@ -29,26 +34,21 @@ MOST_ROUNDS = 4
 CLOSE_ENOUGH = 0.4
 """Of the miss that is promised. Each round generates routes again, which takes most of the time."""
 DECIMALS = 3
-STEP = "Calibrating"
-
-
-@dataclass(frozen=True)
-class Calibrated:
-    fit: pd.DataFrame
-    """A row for each mode in use and each counted site: see `fit_table`."""
-    modes: dict[str, float]
-    """The constants that were fitted, by mode and by `site_id`."""
-    sites: dict[str, float]
-    overrides: dict[str, Any]
-    """The settings that give the calibrated study."""
-    warnings: list[str]
 
 
 def calibrate(study: Outline, shares: Mapping[str, float] | None = None) -> Calibrated:
     """`shares` replace those of `[calibration]`. Nothing is written."""
-    observed = override(study.settings, {"calibration.shares": dict(shares)}) if shares else study.settings
+    if shares:
+        study = replace(study, settings=override(study.settings, {"calibration.shares": dict(shares)}))
+    observed = {str(mode): share for mode, share in study.settings.calibration.shares.items()}
+    estimated = has_additions(study.settings) and len(Counts.of(study, Notes()))
+    found = estimate(study, observed) if estimated else _fit(study, observed)
+    return replace(found, warnings=[*study.notes.of_kind("warning"), *found.warnings])
+
+
+def _fit(study: Outline, shares: Mapping[str, float]) -> Calibrated:
     notes = Notes()
-    targets = find_targets(study, {str(mode): share for mode, share in observed.calibration.shares.items()}, notes)
+    targets = find_targets(study, shares, notes)
     progress.report(STEP, 0)
     before = latest = _today(study, None)
     rounds: list[tuple[float, Outline, pd.DataFrame]] = []
@@ -65,13 +65,7 @@ def calibrate(study: Outline, shares: Mapping[str, float] | None = None) -> Cali
     miss, best, table = min(rounds, key=lambda entry: entry[0])
     warn_of_lost_trips(latest, notes)
     explain(study, table, targets, miss, notes)
-    settings, changed = best.settings, table[table["fitted"]]
-    modes, sites = (changed[changed["kind"] == kind].set_index("id")["constant"].to_dict() for kind in ("mode", "site"))
-    overrides = {"choice.constants": dict(settings.choice.constants), "sites.constants": settings.sites.constants}
-    if shares:
-        overrides["calibration.shares"] = dict(observed.calibration.shares)
-    warnings = [*study.notes.of_kind("warning"), *notes.of_kind("warning")]
-    return Calibrated(table, modes, sites, {key: value for key, value in overrides.items() if value}, warnings)
+    return Calibrated(best.settings, table, None, notes.of_kind("warning"))
 
 
 def _today(study: Outline, start: Start | None) -> Equilibrium:
@@ -79,7 +73,8 @@ def _today(study: Outline, start: Start | None) -> Equilibrium:
     with progress.listening(None):
         problem = with_routes(study)
     model = replace(problem.model, tolerance=min(problem.model.tolerance, 1e-6))
-    return solve(model, problem.today, start or problem.start)
+    model, start = pivot(model, problem.today, start or problem.start)
+    return solve(model, problem.today, start)
 
 
 def _settle(study: Outline, current: Outline, fit: Fit, targets: Targets) -> tuple[dict[str, float], Floats]:
@@ -108,13 +103,8 @@ def _settle(study: Outline, current: Outline, fit: Fit, targets: Targets) -> tup
 
 
 def _with_constants(study: Outline, modes: dict[str, float], changes: Floats, targets: Targets) -> Outline:
-    inputs, network, constants = study.inputs, study.network, dict(study.settings.sites.constants)
+    inputs, constants = study.inputs, dict(study.settings.sites.constants)
     for site, change in zip(inputs.sites.iloc[targets.sites].itertuples(), changes.tolist(), strict=True):
         constants[site.site_id] = round(constants.get(site.site_id, site.constant) + change, DECIMALS) + 0.0
     settings = override(study.settings, {"choice.constants": modes, "sites.constants": constants})
-    added = np.zeros(len(inputs.sites))
-    for position, site in zip(targets.sites, inputs.sites.iloc[targets.sites].itertuples(), strict=True):
-        added[position] = constants[site.site_id] - study.settings.sites.constants.get(site.site_id, site.constant)
-    model = study.model.with_sites(cost=study.model.sites.cost + added)
-    model = replace(model, mode_cost=mode_costs(inputs, settings, network.modes)[0])
-    return replace(study, settings=settings, model=model)
+    return behaving(study, settings)

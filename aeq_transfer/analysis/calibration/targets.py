@@ -4,13 +4,15 @@ Not every observation can have one. Shares add up to one, so some mode must keep
 site of a kind is counted, the counts already say what that mode's share is.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from aeq_transfer.analysis.estimation.counts import Counts
 from aeq_transfer.arrays import Floats, Ints
 from aeq_transfer.equilibrium.loading import Loading
+from aeq_transfer.equilibrium.pivot import pivot_at
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.notes import Notes
@@ -53,13 +55,17 @@ def worst_miss(found: Equilibrium, targets: Targets) -> float:
     return float(max([sum(shares), *np.abs(found.travellers[targets.sites] - targets.persons) / allowed]))
 
 
-def find_targets(study: Outline, shares: Mapping[str, float], notes: Notes) -> Targets:
+def find_targets(study: Outline, shares: Mapping[str, float], notes: Notes, estimated: Collection[str] = ()) -> Targets:
+    """The counts are no targets if the constants of some kinds of site are `estimated` from them."""
     model = study.model
     room, observed = model.sites.room(study.today), numbers(study.inputs.sites, "observed_use")
-    counted = _counted(study, room, observed, notes)
+    counted = np.zeros(0, np.int64) if estimated else _counted(study, notes)
     wanted = np.where(observed > 0, observed, EMPTY) * model.sites.persons_per_space
     full = tuple(site for site in counted.tolist() if wanted[site] >= room[site] * (1 - 1e-4))
-    flows = Loading(model, room, np.zeros(model.resources)).flows
+    free_flow = Loading(model, room, np.zeros(model.resources))
+    if any(each.pivots for each in model.demand.classes):
+        free_flow = Loading(pivot_at(model, free_flow), room, free_flow.costs)
+    flows = free_flow.flows
     in_use = [mode for mode, trips in zip(model.modes, flows[model.slices["modes"]], strict=True) if trips > 0]
     if not in_use:
         raise InputError("The study has no trips to calibrate. Set demand.existing or demand.gravity.")
@@ -71,8 +77,10 @@ def find_targets(study: Outline, shares: Mapping[str, float], notes: Notes) -> T
     }
     if not shares and np.isnan(observed).all():
         notes.fault(f"There is nothing to fit. Set {SHARES} or --share, or give existing sites an `observed_use`.")
+    if shares and any(each.pivots for each in model.demand.classes):
+        notes.fault(f"With demand.pivot the matrices give the shares. Remove {SHARES}, or set demand.pivot = false.")
     given = _usable(shares, model.modes, in_use, notes)
-    adjustable = [mode for mode in in_use if mode not in uncounted or len(uncounted[mode])]
+    adjustable = [mode for mode in in_use if mode not in estimated and len(uncounted.get(mode, [mode]))]
     given = _within_one(given, in_use, notes)
     notes.raise_faults()
     fitted, reference = [mode for mode in adjustable if mode in given], None
@@ -82,26 +90,14 @@ def find_targets(study: Outline, shares: Mapping[str, float], notes: Notes) -> T
     return Targets(given, tuple(fitted), reference, counted, np.minimum(wanted, room)[counted], full, uncounted)
 
 
-def _counted(study: Outline, room: Floats, observed: Floats, notes: Notes) -> Ints:
-    sites = study.model.sites
-    ids = np.array(sites.ids, object)
-    if (shut := (observed > 0) & (room == 0)).any():
-        notes.fault(
-            f"Site {listed(ids[shut])} has an `observed_use`, but nobody can use it today. Give it an "
-            "`existing_capacity` above its `occupied` spaces and list its kind in choice.modes, or clear the count."
-        )
-    counted = ~np.isnan(observed) & (room > 0)
-    if (over := counted & (observed * sites.persons_per_space > room * (1 + 1e-4))).any():
+def _counted(study: Outline, notes: Notes) -> Ints:
+    counts = Counts.of(study, notes)
+    if empty := [study.model.sites.ids[site] for site in counts.sites[counts.vehicles == 0]]:
         notes.warn(
-            f"Site {listed(ids[over])} has more `observed_use` than free spaces, and is taken to be full. "
-            "If people park beside it or spaces turn over in the period, raise its `existing_capacity`."
-        )
-    if (empty := counted & (observed == 0)).any():
-        notes.warn(
-            f"Site {listed(ids[empty])} has an `observed_use` of 0, which no constant gives, so it is fitted to "
+            f"Site {listed(empty)} has an `observed_use` of 0, which no constant gives, so it is fitted to "
             f"{EMPTY:g} vehicles. If it was not counted, leave the cell blank."
         )
-    return np.flatnonzero(counted)
+    return counts.sites
 
 
 def _usable(shares: Mapping[str, float], modes: tuple[str, ...], in_use: list[str], notes: Notes) -> dict[str, float]:
