@@ -17,7 +17,10 @@ class Calibration(dict[str, Any]):
     def __init__(self, calibrated: Calibrated, folder: Path | None, with_shares: bool) -> None:
         self._calibrated, self._folder, self._with_shares = calibrated, folder, with_shares
         settings = calibrated.settings
-        values: dict[str, Any] = {"choice.constants": settings.choice.constants, "sites.constants": settings.sites.constants}
+        values: dict[str, Any] = {
+            "choice.constants": settings.choice.constants,
+            "sites.constants": settings.sites.constants,
+        }
         if with_shares:
             values["calibration.shares"] = settings.calibration.shares
         super().__init__({key: dict(value) for key, value in values.items() if value})

@@ -9,7 +9,7 @@ from aeq_transfer.starter.draft import Draft
 
 SEATTLE = "as estimated in Seattle"
 
-_CONSTANTS: dict[Mode, int] = {"bike": 50, "walk": -20, "transit": -4, "park_ride": -2, "bike_ride": 6}
+_CONSTANTS: dict[Mode, int] = {"bike": 50, "walk": -20, "transit": -8, "park_ride": -9, "bike_ride": 8, "kiss_ride": 5}
 _SHORT_TRIPS: dict[Mode, int] = {"park_ride": 13, "bike_ride": 5, "kiss_ride": 13}
 
 
@@ -33,7 +33,9 @@ def draft_choice(draft: Draft, modes: list[Mode]) -> None:
 
 
 def _draft_sites(draft: Draft) -> None:
-    draft.remark("sites", "Values from Seattle rest on 210 lots' counts, published by the Puget Sound Regional Council.")
+    draft.remark(
+        "sites", "Values from Seattle rest on 210 lots' counts, published by the Puget Sound Regional Council."
+    )
     draft.set("sites", "overlap", True, "Sites side by side count as one choice")
     draft.assume("sites", "spread", 1.0, f"how far a new site's demand may be from the forecast, {SEATTLE}")
     draft.assume("sites", "existing_spread", 0.85, f"the same for an existing lot, {SEATTLE}")

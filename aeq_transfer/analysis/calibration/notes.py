@@ -28,7 +28,9 @@ def fit_table(
         )
         is_fitted = mode in targets.fitted or new != old
         observed = targets.shares.get(mode, np.nan)
-        rows.append(["mode", mode, observed, *shares, old, new, is_fitted, _mode_remark(mode, new, new != old, after, targets)])
+        rows.append(
+            ["mode", mode, observed, *shares, old, new, is_fitted, _mode_remark(mode, new, new != old, after, targets)]
+        )
     for position, site in zip(targets.sites, study.inputs.sites.iloc[targets.sites].itertuples(), strict=True):
         old, new = (one.settings.sites.constants.get(site.site_id, site.constant) for one in (study, fitted))
         remark = _bound(new + after.site_prices[position]) if position in targets.full else ""
@@ -66,7 +68,11 @@ def explain(study: Outline, table: pd.DataFrame, targets: Targets, miss: float, 
 
 
 def _changes(table: pd.DataFrame, kind: str) -> pd.DataFrame:
-    return table[table["kind"] == kind].assign(change=lambda rows: rows["constant"] - rows["constant_before"]).set_index("id")
+    return (
+        table[table["kind"] == kind]
+        .assign(change=lambda rows: rows["constant"] - rows["constant_before"])
+        .set_index("id")
+    )
 
 
 def warn_of_shares(study: Outline, table: pd.DataFrame, targets: Targets, miss: float, notes: Notes) -> None:

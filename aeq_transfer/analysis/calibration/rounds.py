@@ -5,29 +5,27 @@ Generated routes depend on the constants. So each fit is checked on a study buil
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from aeq_transfer import progress
+from aeq_transfer.analysis.calibration.calibrated import Calibrated
 from aeq_transfer.analysis.calibration.fit import Fit, fit_constants
 from aeq_transfer.analysis.calibration.notes import explain, fit_table
 from aeq_transfer.analysis.calibration.targets import Targets, find_targets, worst_miss
-from aeq_transfer.analysis.calibration.calibrated import Calibrated
 from aeq_transfer.analysis.estimation.counts import Counts
 from aeq_transfer.analysis.estimation.estimate import STEP, estimate
 from aeq_transfer.analysis.estimation.parameters import has_additions
-from aeq_transfer.equilibrium.pivot import pivot
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.conditions import Start
+from aeq_transfer.equilibrium.pivot import pivot
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.inputs.study_file import override
 from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Outline, behaving, with_routes
-from aeq_transfer.problem.charges import mode_costs
 from aeq_transfer.results.summary import warn_of_lost_trips
 
 MOST_ROUNDS = 4

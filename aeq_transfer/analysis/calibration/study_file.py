@@ -40,7 +40,13 @@ def write_constants(folder: Path, calibrated: Calibrated, with_shares: bool) -> 
         text = _commented(text, shares, "Given to calibrate")
     if modes := calibrated.fitted("mode"):
         kept = [mode for mode in settings.choice.constants if mode not in modes]
-        source = "shares" if calibrated.estimates is None else "shares and counts" if settings.calibration.shares else "counts"
+        source = (
+            "shares"
+            if calibrated.estimates is None
+            else "shares and counts"
+            if settings.calibration.shares
+            else "counts"
+        )
         edited = _edited(text, "choice", "constants", modes, mode_name)
         text = _commented(text, edited, f"Calibrated to observed {source}", listed(modes), listed(kept))
     if calibrated.estimates is not None:

@@ -10,7 +10,7 @@ from aeq_transfer import progress
 from aeq_transfer.analysis.calibration.calibrated import Calibrated
 from aeq_transfer.analysis.calibration.fit import fit_constants
 from aeq_transfer.analysis.calibration.notes import fit_table, warn_of_shares, warn_of_unseen_kinds
-from aeq_transfer.analysis.calibration.targets import Targets, find_targets, worst_miss
+from aeq_transfer.analysis.calibration.targets import find_targets, worst_miss
 from aeq_transfer.analysis.estimation.base_year import BaseYear
 from aeq_transfer.analysis.estimation.behaviour import estimate_behaviour
 from aeq_transfer.analysis.estimation.counts import FULL, Counts
@@ -110,7 +110,9 @@ NO_PATH, UNEXPLAINED, IS_FULL = "no trip has a path through it", "the network ca
 def _remarks(every: Counts, demands: SiteDemands, after: Equilibrium) -> list[str]:
     counts, remarks = demands.counts, dict.fromkeys(every.sites.tolist(), NO_PATH)
     missed = np.abs(counts.misses(after.use[counts.sites])) > 0.5
-    for site, full, odd, demand in zip(counts.sites, counts.full, demands.unexplained | missed, demands.demand, strict=True):
+    for site, full, odd, demand in zip(
+        counts.sites, counts.full, demands.unexplained | missed, demands.demand, strict=True
+    ):
         remarks[site] = UNEXPLAINED if odd else f"{IS_FULL}: demand is about {demand:,.0f}" if full else ""
     return list(remarks.values())
 

@@ -62,7 +62,9 @@ def validate(study: Outline, folds: int, seed: int) -> Validation:
         def on_step(done: float, number: int = number) -> None:
             progress.report(STEP, (number + done) / folds, f"fold {number + 1} of {folds}")
 
-        forecasts[:, fold == number], own = _forecasts(year, parameters, counts[fold != number], counts[fold == number], on_step)
+        forecasts[:, fold == number], own = _forecasts(
+            year, parameters, counts[fold != number], counts[fold == number], on_step
+        )
         settled &= own
     progress.report(STEP, 1)
     table = study.inputs.sites.iloc[counts.sites][["site_id", "name"]].reset_index(drop=True)
