@@ -1,5 +1,7 @@
 """An invented rail overlay for Chicago Sketch: six radial lines, and a site at each of their 60 stations."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
@@ -11,8 +13,11 @@ LINES, STATIONS, SPACING = 6, 10, 5500.0
 SPACES = 600
 
 
-def with_rail(network: Network) -> tuple[at.Study, dict[str, float]]:
-    """A study with car, bike, crowded rail, both kinds of site and elastic growth, and capacities for all its sites."""
+def with_rail(network: Network, **changes: Any) -> tuple[at.Study, dict[str, float]]:
+    """A study with car, bike, crowded rail, both kinds of site and elastic growth, and capacities for all its sites.
+
+    `changes` are to its `[demand]`.
+    """
     nodes, demand = network.nodes, network.demand
     xy, ids = nodes.get_coordinates().to_numpy(), nodes["node_id"].to_numpy()
     centroids, roads = np.flatnonzero(nodes["is_centroid"]), np.flatnonzero(~nodes["is_centroid"])
@@ -53,7 +58,7 @@ def with_rail(network: Network) -> tuple[at.Study, dict[str, float]]:
     study = network.study(
         {"links": table.assign(link_id=table.index + 1), "sites": sites, "zones": zones},
         transit={"source": "links"},
-        demand={"growth": "elastic"},
+        demand={"growth": "elastic"} | changes,
         choice={
             "modes": ["car", "bike", "transit", "park_ride", "bike_ride"],
             "route_scale": 0.5,

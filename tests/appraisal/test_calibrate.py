@@ -3,6 +3,7 @@ import pytest
 
 import aeq_transfer as at
 from aeq_transfer.analysis.calibration.rounds import calibrate
+from aeq_transfer.calibration import Calibration
 from tests.behaviour.oracle import Oracle
 from tests.behaviour.studies import corridor, evaluate, logit, random_study
 
@@ -16,7 +17,7 @@ def calibrated(study, shares=None):
 
 def afresh(study, fitted):
     """The summary of a new study with the fitted constants."""
-    return evaluate(study | {"settings": study["settings"] | fitted.overrides}).summary
+    return evaluate(study | {"settings": study["settings"] | Calibration(fitted, None, False)}).summary
 
 
 def shares_of(summary):
@@ -37,21 +38,21 @@ def existing(seed, spaces):
 def test_plain_logit_gets_the_constants_of_the_closed_form_and_car_keeps_its_own():
     fitted = calibrated(corridor({"choice.constants": {"car": 2}}), SHARES)
     expected = {mode: 32 - TODAY[mode] - 10 * np.log(SHARES[mode] / 0.5) for mode in ("bike", "transit")}
-    assert fitted.modes == pytest.approx(expected, abs=1e-3)
-    assert fitted.overrides["choice.constants"]["car"] == 2
+    assert fitted.fitted("mode") == pytest.approx(expected, abs=1e-3)
+    assert Calibration(fitted, None, False)["choice.constants"]["car"] == 2
 
 
 def test_modes_without_a_share_keep_their_constants_and_their_proportions():
     study = corridor({"calibration.shares": {"car": 0.2}})
     fitted = calibrated(study)
-    assert fitted.modes.keys() == {"car"}
+    assert fitted.fitted("mode").keys() == {"car"}
     assert shares_of(afresh(study, fitted)) == pytest.approx(
         {"car": 0.2} | logit({"bike": 45, "transit": 35}, 0.8), abs=1e-4
     )
 
 
 def test_a_mode_that_nobody_can_use_needs_no_share():
-    assert calibrated(corridor(home={"bike_availability": 0}), {"car": 0.5, "transit": 0.5}).modes == {"transit": -5}
+    assert calibrated(corridor(home={"bike_availability": 0}), {"car": 0.5, "transit": 0.5}).fitted("mode") == {"transit": -5}
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -65,8 +66,8 @@ def test_known_mode_and_site_constants_are_recovered_from_the_brute_force_solver
     sites.loc[0, "constant"] = 0
     study["settings"]["choice.constants"] = {"car": truth["car"]}
     fitted = calibrated(study, shares_of(found.summary))
-    assert fitted.modes == pytest.approx({mode: k for mode, k in truth.items() if mode != "car"}, abs=0.005)
-    assert fitted.sites == pytest.approx(true_sites, abs=0.005)
+    assert fitted.fitted("mode") == pytest.approx({mode: k for mode, k in truth.items() if mode != "car"}, abs=0.005)
+    assert fitted.fitted("site") == pytest.approx(true_sites, abs=0.005)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -77,8 +78,8 @@ def test_counts_alone_recover_every_sites_constant_from_far_off(seed):
     sites["observed_use"] = Oracle(**study).solve().use
     sites["constant"] = [25, -30, 60, -10, 0]
     fitted = calibrated(study)
-    assert fitted.modes == {}
-    assert fitted.sites == pytest.approx(truth, abs=0.005)
+    assert fitted.fitted("mode") == {}
+    assert fitted.fitted("site") == pytest.approx(truth, abs=0.005)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -132,7 +133,7 @@ def test_a_count_at_a_full_site_moves_its_constant_no_further_than_fills_it(cons
 @pytest.mark.parametrize("share", [0.1, 0.1003], ids=["exactly", "rounded up"])
 def test_a_share_that_just_fills_the_sites_only_bounds_the_modes_constant(share):
     fitted = calibrated(corridor(lot={"existing_capacity": 50}), {"park_ride": share, "bike": 0.2})
-    assert fitted.modes["park_ride"] == 0
+    assert fitted.fitted("mode")["park_ride"] == 0
     assert "any constant up to" in fitted.fit.set_index("id").at["park_ride", "remark"]
 
 
