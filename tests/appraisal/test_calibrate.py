@@ -52,7 +52,9 @@ def test_modes_without_a_share_keep_their_constants_and_their_proportions():
 
 
 def test_a_mode_that_nobody_can_use_needs_no_share():
-    assert calibrated(corridor(home={"bike_availability": 0}), {"car": 0.5, "transit": 0.5}).fitted("mode") == {"transit": -5}
+    assert calibrated(corridor(home={"bike_availability": 0}), {"car": 0.5, "transit": 0.5}).fitted("mode") == {
+        "transit": -5
+    }
 
 
 @pytest.mark.parametrize("seed", range(4))

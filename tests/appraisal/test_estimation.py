@@ -58,7 +58,9 @@ def test_ten_counts_move_the_parameters_a_little_and_two_hundred_a_lot(fitted):
     little, much = (found.estimates.set_index("setting") for found in (few, fitted))
     moved = [abs(np.log(found["costs.drive_penalty"] / BEHAVIOUR["costs.drive_penalty"])) for found in (few, fitted)]
     assert moved[0] < moved[1] / 2
-    assert (much["standard_error"] / much["estimate"].abs() < little["standard_error"] / little["estimate"].abs()).mean() > 0.7
+    assert (
+        much["standard_error"] / much["estimate"].abs() < little["standard_error"] / little["estimate"].abs()
+    ).mean() > 0.7
     penalty = much.loc["costs.drive_penalty"]
     assert abs(penalty["estimate"] - TRUTH["costs.drive_penalty"]) < 3 * penalty["standard_error"]
 
@@ -169,22 +171,19 @@ def test_expected_use_is_the_mean_of_the_lesser_of_demand_and_spaces(demand, spa
 APPRAISAL = {"appraisal": {"periods_per_year": 250, "years": 30, "discount_rate": 0.04, "upkeep": 0.02}}
 
 
-def test_a_gains_range_is_that_of_solving_with_other_demand_at_the_site():
-    """The site's constant is moved until its demand is the 10th, and the 90th, percentile."""
+@pytest.mark.parametrize("spaces", [5000, 330])
+def test_a_gains_range_is_that_of_solving_with_less_and_more_demand(spaces):
     study = suburbs(1, stations=6, settings=BEHAVIOUR | APPRAISAL | {"sites.spread": 0.4})
-    study["sites"].loc[2, "existing_capacity"] = 0
 
-    def built(constant):
-        changed = opened(study, {"sites.constants": {"L004": constant}}, unit_cost=100)
-        return changed.evaluate({"L004": 5000}).summary
+    def built(deviations):
+        changed = opened(study, {"demand.factor": np.exp(0.4 * deviations)}, existing_capacity=0, unit_cost=100)
+        return changed.evaluate({"L004": spaces}).summary
 
-    summary, others = built(0), [built(constant) for constant in (6, 3, -3, -8, -16)]
-    uses = [one["sites"]["L004"]["use"] for one in others]
-    for name in ("user_benefit", "car_distance", "net_benefit"):
-        gains = [one[name] - one["baseline"][name] for one in others]
-        ends = np.interp(summary["sites"]["L004"]["use"] * np.exp(0.4 * 1.2816 * np.array([-1, 1])), uses, gains)
-        ranged = summary["ranges"][name]
-        assert [ranged["low"], ranged["high"]] == pytest.approx(sorted(ends), rel=0.3), name
+    summary, ends = built(0), [built(-1.2816), built(1.2816)]
+    assert ends[0]["sites"]["L004"]["use"] < 330 < ends[0]["sites"]["L004"]["use"] * np.exp(0.8 * 1.2816)
+    for name in ("user_benefit", "net_benefit"):
+        gains, ranged = sorted(one[name] - one["baseline"][name] for one in ends), summary["ranges"][name]
+        assert [ranged["low"], ranged["high"]] == pytest.approx(gains, rel=0.15), name
     assert summary["ranges"]["benefit_cost_ratio"]["low"] < summary["ranges"]["benefit_cost_ratio"]["high"]
 
 
