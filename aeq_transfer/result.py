@@ -20,6 +20,7 @@ from aeq_transfer.outputs.export import check_format, export_run
 from aeq_transfer.outputs.storage import report_path, rescue_run, save_run
 from aeq_transfer.outputs.terminal.frontier import frontier_text
 from aeq_transfer.outputs.terminal.summary import summary_text
+from aeq_transfer.outputs.terminal.validation import validation_text
 from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.schema.run import Run
 
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 _TEXTS: dict[str, Callable[[Run], str]] = {
     "appraisal": appraisal_text,
     "frontier": frontier_text,
+    "validation": validation_text,
     "stress": lambda run: stress_text(run.tables["stress"], Shown.of(run)),
     "best_sizes": lambda run: findings_text(
         Findings(*map(run.tables.get, ("paradox", "side_effects", "best_sizes"))), Shown.of(run)
@@ -184,6 +186,12 @@ class Result:
         from aeq_transfer.outputs.plots.frontier import plot_frontier
 
         return plot_frontier(self._run, ax, None if path is None else Path(path))
+
+    def plot_validation(self, ax: "Axes | None" = None, *, path: str | PathLike[str] | None = None) -> "Axes":
+        """Draw the forecasts of `Study.validate` against the counts, as `plot_frontier` draws."""
+        from aeq_transfer.outputs.plots.validation import plot_validation
+
+        return plot_validation(self._run, ax, None if path is None else Path(path))
 
     def __repr__(self) -> str:
         return summary_text(self._run)

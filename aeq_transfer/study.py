@@ -38,6 +38,7 @@ from aeq_transfer.starter.samples import note_sample
 if TYPE_CHECKING:
     from aeq_transfer.analysis.planning import Answer
     from aeq_transfer.analysis.searching import SearchRunner
+    from aeq_transfer.calibration import Calibration
 
 
 class Study(StudyFolder):
@@ -233,16 +234,31 @@ class Study(StudyFolder):
         swept.table.attrs = {"varied": swept.varied, "measure": swept.measure, "break_even": swept.break_even}
         return swept.table
 
-    def calibrate(self, shares: Mapping[str, float] | None = None) -> dict[str, Any]:
-        """The constants that fit observed `shares` by mode and the sites' `observed_use`, as `settings` for `open`.
+    def calibrate(self, shares: Mapping[str, float] | None = None) -> "Calibration":
+        """The settings that fit observed `shares` by mode and the sites' `observed_use`: a dictionary for `open`.
 
-        Neither this study nor its file changes. What the observations cannot settle is issued as a Python warning.
+        Neither this study nor its file changes until its `save` is called. What the observations cannot settle is
+        issued as a Python warning.
         """
         from aeq_transfer.analysis.calibration.rounds import calibrate
+        from aeq_transfer.calibration import Calibration
 
         calibrated = calibrate(self._outline, shares)
         warn(calibrated.warnings)
-        return calibrated.overrides
+        return Calibration(calibrated, self._folder, bool(shares))
+
+    def validate(self, *, folds: int = 5, seed: int = 1) -> Result:
+        """`evaluate`, plus the table `validation`: each counted site as it is forecast without its own count.
+
+        The summary gains `error`, `error_without_size`, `rule_error` and `coverage`.
+        """
+        from aeq_transfer.analysis.estimation.validation import validate
+
+        found, result = validate(self._outline, folds, seed), self.evaluate()
+        result.summary.update(found.summary)
+        result.tables["validation"], result.record["command"] = found.table, "validate"
+        result._run.notes.extend(Note("warning", text) for text in found.warnings)
+        return result
 
     def _with_site_changes(self, changes: Mapping[str, Mapping[str, Any]]) -> "Study":
         """The study that more `sites.changes` would give, without reading it again."""

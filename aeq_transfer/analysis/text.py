@@ -36,6 +36,14 @@ def fit_text(fit: pd.DataFrame) -> str:
     return "\n\n".join(tables)
 
 
+def estimates_text(estimates: pd.DataFrame) -> str:
+    rows = [
+        [row.setting, f"{row.prior:.3g}", f"{row.estimate:.3g}", f"{row.standard_error:.2g}"]
+        for row in estimates.itertuples()
+    ]
+    return columns([["Estimated from the counts", "Prior", "Estimate", "Standard error"], *rows])
+
+
 def appraisal_text(run: Run) -> str:
     table = run.tables["appraisal"]
     if table.empty:

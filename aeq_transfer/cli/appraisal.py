@@ -1,5 +1,7 @@
-"""`calibrate`, `appraise`, `compare` and `stress`."""
+"""`calibrate`, `validate`, `appraise`, `compare` and `stress`."""
 
+import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -17,23 +19,40 @@ Shares = Annotated[
 
 
 def register(app: typer.Typer) -> None:
-    for command in (calibrate, appraise, compare, stress):
+    for command in (calibrate, validate, appraise, compare, stress):
         app.command()(command)
 
 
 def calibrate(study: common.StudyFolder, share: Shares = None, no_save: common.NoSave = False) -> None:
-    """Fit mode constants to observed shares and site constants to counts, and write them into transfer.toml."""
-    from aeq_transfer.analysis.calibration.rounds import calibrate
-    from aeq_transfer.analysis.calibration.study_file import write_constants
-    from aeq_transfer.analysis.text import fit_text
-    from aeq_transfer.inputs.read import study_folder
-
+    """Fit the study to observed mode shares and to counts at its sites, and write the values into transfer.toml."""
     shares = dict(map(_share, share or []))
-    calibrated = calibrate(common.open_study(study, None)._outline, shares)  # noqa: SLF001
-    common.warn(calibrated.warnings)
-    typer.echo(fit_text(calibrated.fit))
+    calibration = common.open_study(study, None).calibrate(shares)
+    typer.echo(str(calibration))
     if not no_save:
-        typer.echo(f"\nWritten to {write_constants(study_folder(study), calibrated)}")
+        typer.echo(f"\nWritten to {calibration.save()}")
+
+
+def validate(
+    study: common.StudyFolder,
+    folds: Annotated[int, typer.Option(metavar="N", help="Groups of sites, each forecast from the others.")] = 5,
+    seed: Annotated[int, typer.Option(metavar="N", help="Decides how the sites are grouped.")] = 1,
+    overrides: common.Overrides = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw forecast against count.")] = None,
+    report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a report that has the plot.")] = None,
+    as_json: common.AsJson = False,
+) -> None:
+    """Forecast each counted site without its own count, and compare with a rule of thumb. The study is not changed."""
+    if plot is not None:
+        from aeq_transfer.outputs.plots.pictures import check_picture
+
+        check_picture(plot)
+    result = common.open_study(study, overrides).validate(folds=folds, seed=seed)
+    common.warn(result.warnings)
+    typer.echo(json.dumps(result.summary) if as_json else result.text("validation"))
+    if plot is not None:
+        result.plot_validation(path=plot)
+    if report is not None:
+        typer.echo(f"Report: {result.report(report)}", err=as_json)
 
 
 def _share(option: str) -> tuple[str, float]:

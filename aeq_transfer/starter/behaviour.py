@@ -9,7 +9,7 @@ from aeq_transfer.starter.draft import Draft
 
 SEATTLE = "as estimated in Seattle"
 
-_CONSTANTS: dict[Mode, int] = {"bike": 50, "walk": -20, "transit": -8, "park_ride": -9, "bike_ride": 8, "kiss_ride": 5}
+_CONSTANTS: dict[Mode, int] = {"bike": 50, "walk": -20, "transit": -8, "park_ride": -13, "bike_ride": 8, "kiss_ride": 5}
 _SHORT_TRIPS: dict[Mode, int] = {"park_ride": 13, "bike_ride": 5, "kiss_ride": 13}
 
 
@@ -38,9 +38,9 @@ def _draft_sites(draft: Draft) -> None:
     )
     draft.set("sites", "overlap", True, "Sites side by side count as one choice")
     draft.assume("sites", "spread", 1.0, f"how far a new site's demand may be from the forecast, {SEATTLE}")
-    draft.assume("sites", "existing_spread", 0.85, f"the same for an existing lot, {SEATTLE}")
-    draft.assume("sites", "size_weight", 4, f"large lots were built where demand is large, {SEATTLE}")
-    draft.assume("sites", "typical_size", 400, f"an existing lot that is as attractive as a new one, {SEATTLE}")
+    draft.assume("sites", "existing_spread", 0.9, f"the same for an existing lot, {SEATTLE}")
+    draft.assume("sites", "size_weight", 4.5, f"large lots were built where demand is large, {SEATTLE}")
+    draft.assume("sites", "typical_size", 600, f"an existing lot that is as attractive as a new one, {SEATTLE}")
 
 
 def draft_waits(draft: Draft) -> None:
@@ -59,4 +59,4 @@ def draft_costs(draft: Draft, has_timetable: bool) -> None:
         draft.assume("costs", "transfer_penalty", 6, "minutes for each change of vehicle")
         draft.assume("costs", "max_walk", 20, "minutes to or from a stop")
         draft.assume("costs", "max_ride", 15, "minutes by bike to a site")
-        draft.assume("costs", "drive_penalty", 1.7, f"extra minutes felt for each one driven to a site, {SEATTLE}")
+        draft.assume("costs", "drive_penalty", 2, f"extra minutes felt for each one driven to a site, {SEATTLE}")

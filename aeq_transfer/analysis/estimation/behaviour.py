@@ -18,16 +18,18 @@ from aeq_transfer.analysis.estimation.counts import Counts
 from aeq_transfer.analysis.estimation.parameters import Parameter, values_at
 from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.loading import Loading
-from aeq_transfer.equilibrium.site_demand import DemandCurve
+from aeq_transfer.equilibrium.site_demand import FEW_CARS, DemandCurve, expected_use
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.inputs.study_file import override
 from aeq_transfer.settings import Settings
 
 MOST_STEPS = 15
-SETTLED, NUDGE = 0.05, 1e-3
+SETTLED, NUDGE = 0.08, 1e-3
 """Steps, in standard deviations of the priors."""
 ODD, WIDER = 0.03, 3.0
 """This share of sites is taken to miss so many times more widely, which keeps an odd one from bending the fit."""
+HALF_TRUSTED = 15
+"""With so many counts, the forecasts are moved half way to adding up to them."""
 
 Refit = Callable[[Settings, Equilibrium], tuple[Settings, Equilibrium]]
 """Meets whatever else was observed, such as mode shares."""
@@ -47,7 +49,8 @@ def estimate_behaviour(
 ) -> Behaviour:
     """Gauss-Newton from the priors: solve, linearise each site's log demand, maximise the posterior, repeat."""
     settings, solved = year.study.settings, year.solved
-    at, settled, curvature = np.zeros(len(parameters)), False, np.eye(len(parameters))
+    at = best = np.zeros(len(parameters))
+    settled, curvature = False, np.eye(len(parameters))
 
     def with_values(deviations: Floats) -> Settings:
         return override(settings, values_at(parameters, deviations))
@@ -65,8 +68,9 @@ def estimate_behaviour(
         now, nudges = log_demand(at), NUDGE * np.eye(len(at))[:-2]
         slopes = np.stack([(log_demand(at + nudge) - now) / NUDGE for nudge in nudges], -1)
         posterior = _Posterior(counts, parameters, at, now, slopes)
-        moved = posterior.best(caution=2 / (1 + step))
-        settled, curvature = bool(np.abs(moved - at).max() < SETTLED), posterior.curvature(moved)
+        best = posterior.best(best, caution=1 / (1 + step))
+        moved = posterior.unbiased(best)
+        settled, curvature = bool(np.abs(moved - at).max() < SETTLED), posterior.curvature(best)
         at = moved if step < 5 else (at + moved) / 2
     deviations = np.sqrt(np.diag(np.linalg.inv(curvature)))
     errors = {
@@ -93,29 +97,52 @@ class _Posterior:
     log_demand: Floats
     slopes: Floats
 
+    def _demand(self, at: Floats) -> Floats:
+        return np.exp(np.minimum(self.log_demand + self.slopes @ (at - self.around)[:-2], 50))
+
+    def _spreads(self, at: Floats) -> Floats:
+        """[2, 1]"""
+        return np.array(
+            [[one.prior * np.exp(one.deviation * own)] for one, own in zip(self.parameters, at, strict=True)]
+        )[-2:]
+
     def surprise(self, at: Floats) -> float:
         """Minus the log posterior, up to a constant."""
-        counts = self.counts
-        demand = np.exp(np.minimum(self.log_demand + self.slopes @ (at - self.around)[:-2], 50))
-        spreads = [[one.prior * np.exp(one.deviation * own)] for one, own in zip(self.parameters, at, strict=True)][-2:]
+        counts, misses = self.counts, self.counts.misses(self._demand(at))
+        narrow = self._spreads(at) / np.sqrt(1 - ODD + ODD * WIDER**2)
 
         def log_likelihood(spread: Floats) -> Floats:
-            miss = counts.misses(demand) / spread
+            miss = misses / spread
             return np.where(counts.full, scipy.special.log_ndtr(-miss), -(miss**2) / 2 - np.log(spread))
 
-        usual, odd = (log_likelihood(factor * np.array(spreads)) for factor in (1, WIDER))
+        usual, odd = (log_likelihood(factor * narrow) for factor in (1, WIDER))
         weights = counts.size ** np.array([[0.5], [1]])
         # Unequal weights make fewer counts' worth of evidence (Kish's effective sample size).
         weights *= weights.sum(1, keepdims=True) / (weights**2).sum(1, keepdims=True)
         return float(at @ at - np.vdot(weights, np.logaddexp(np.log1p(-ODD) + usual, np.log(ODD) + odd))) / 2
 
-    def best(self, caution: float) -> Floats:
-        """`caution` keeps it near to where the linear model holds."""
+    def best(self, last: Floats, caution: float) -> Floats:
+        """`caution` keeps it near to the `last`, and so to where the linear model holds."""
         return scipy.optimize.minimize(
-            lambda at: self.surprise(at) + caution * np.sum((at - self.around)[:-2] ** 2) / 2,
-            self.around,
+            lambda at: self.surprise(at) + caution * np.sum((at - last)[:-2] ** 2) / 2,
+            last,
             bounds=[one.bounds for one in self.parameters],
         ).x
+
+    def unbiased(self, at: Floats) -> Floats:
+        """With the levels moved so that expected use adds up to the counts.
+
+        A few lots stand nearly empty for reasons of their own, and on logarithms they pull every forecast down.
+        """
+        counts, levels = self.counts, np.eye(len(at))[[one.is_level for one in self.parameters]]
+
+        def misses(step: Floats) -> Floats:
+            totals = expected_use(self._demand(at + step @ levels), counts.spaces, self._spreads(at)).sum(1)
+            # Where all lots are full no level is enough, and the priors then keep it finite.
+            return np.append(np.log((totals + FEW_CARS) / (counts.within_spaces.sum() + FEW_CARS)), step / 30)
+
+        step = scipy.optimize.least_squares(misses, np.zeros(len(levels))).x
+        return at + len(counts) / (len(counts) + HALF_TRUSTED) * step @ levels
 
     def curvature(self, at: Floats) -> Floats:
         """The Hessian, raised where need be to that of the priors."""

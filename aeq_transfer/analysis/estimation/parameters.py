@@ -29,6 +29,11 @@ class Parameter:
     least: float = -np.inf
     most: float = np.inf
 
+    @property
+    def is_level(self) -> bool:
+        """Whether it moves the demand at all sites alike."""
+        return self.setting.startswith(("choice.constants", "sites.typical_size"))
+
     def at(self, deviations: float) -> float:
         """The value so many standard deviations from the prior."""
         step = self.deviation * deviations
