@@ -25,7 +25,7 @@ from aeq_transfer.errors import listed, warn
 from aeq_transfer.folder import StudyFolder
 from aeq_transfer.inputs.read import read_frames, read_study, study_folder, with_site_changes
 from aeq_transfer.inputs.study_file import override, parse_settings, read_settings
-from aeq_transfer.notes import Notes
+from aeq_transfer.notes import Note, Notes
 from aeq_transfer.problem.build import Problem, outline, with_routes
 from aeq_transfer.result import Result
 from aeq_transfer.results.gather import make_run

@@ -48,7 +48,7 @@ def validate(
         check_picture(plot)
     result = common.open_study(study, overrides).validate(folds=folds, seed=seed)
     common.warn(result.warnings)
-    typer.echo(json.dumps(result.summary) if as_json else result.text("validation"))
+    typer.echo(json.dumps(result.summary, indent=2, allow_nan=False) if as_json else result.text("validation"))
     if plot is not None:
         result.plot_validation(path=plot)
     if report is not None:
