@@ -71,7 +71,7 @@ def parameters_of(settings: Settings, kinds: Sequence[str]) -> list[Parameter]:
     if choice.transit_scale:
         found.append(Parameter("transit_scale", "choice.transit_scale", choice.transit_scale, 0.3, least=1 / minute))
     if settings.costs.drive_penalty and set(kinds) - {"bike_ride"}:
-        found.append(Parameter("drive_penalty", "costs.drive_penalty", settings.costs.drive_penalty, 0.5))
+        found.append(Parameter("drive_penalty", "costs.drive_penalty", settings.costs.drive_penalty, 0.3))
     if "park_ride" in kinds:
         found.append(Parameter("size_weight", "sites.size_weight", sites.size_weight, 0.15 * minute, False, 0))
         found.append(Parameter("typical_size", "sites.typical_size", sites.typical_size, 0.7))
