@@ -59,7 +59,7 @@ def parameters_of(settings: Settings, kinds: Sequence[str]) -> list[Parameter]:
     choice, sites = settings.choice, settings.sites
     minute, constants = 1 / choice.mode_scale, {str(mode): value for mode, value in choice.constants.items()}
     found = [
-        Parameter(f"{kind}_constant", f"choice.constants.{kind}", constants.get(kind, 0), 0.45 * minute, False)
+        Parameter(f"{kind}_constant", f"choice.constants.{kind}", constants.get(kind, 0), 0.3 * minute, False)
         for kind in kinds
     ]
     found += [
