@@ -9,13 +9,14 @@ from pathlib import Path
 os.environ.setdefault("AEQ_SHOW_PROGRESS", "FALSE")
 os.environ["AEQ_TRANSFER_CACHE"] = "off"  # Every figure is from cold, except where `reuse` says otherwise.
 
-from benchmarks import commands, equilibrium, region, reuse, search, what_if
+from benchmarks import commands, equilibrium, forecast, region, reuse, search, what_if
 from benchmarks.cities import Cities
 
 GROUPS = {
     "speed": equilibrium.speed,
     "routes": equilibrium.routes,
     "city": commands.city,
+    "forecast": forecast.figures,
     "search": search.figures,
     "design": region.against_release,
     "region": region.command_time,

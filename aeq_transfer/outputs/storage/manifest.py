@@ -16,7 +16,7 @@ from aeq_transfer.outputs.export.contents import stored_layers
 from aeq_transfer.schema.run import Run
 from aeq_transfer.version import __version__
 
-FORMAT = 1
+FORMAT = 2
 """Raise it when an earlier release would misread what this one saves, and keep reading every earlier format."""
 
 Manifest = dict[str, Any]
