@@ -148,8 +148,8 @@ def test_a_damaged_results_database_is_the_file_named(project):
 
 def test_a_newer_format_is_refused_but_listed(folder, saved):
     table, column = ("results", "procedure_report") if saved.name == DATABASE else ("transfer_run", "manifest")
-    sql(saved, f"UPDATE {table} SET {column} = ?", json.dumps({"format": 2, "saved_by": "9.0"}))
-    with pytest.raises(InputError, match=r"format 2 by aeq_transfer 9\.0.*Upgrade"):
+    sql(saved, f"UPDATE {table} SET {column} = ?", json.dumps({"format": 9, "saved_by": "9.0"}))
+    with pytest.raises(InputError, match=r"format 9 by aeq_transfer 9\.0.*Upgrade"):
         load_run(folder, "a")
     save_run(make_run(), folder, "b")
     assert ["Upgrade" in problem for problem in list_runs(folder).sort_values("name").problem] == [True, False]
