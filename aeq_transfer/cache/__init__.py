@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar, cast
 
-from aeq_transfer.cache import store
+from aeq_transfer.cache import memory, store
 from aeq_transfer.cache.keys import key_of
 from aeq_transfer.notes import Notes
 
@@ -25,9 +25,13 @@ def keep(name: str, depends_on: object, value: object) -> None:
 
 def kept(name: str, depends_on: object, build: Callable[[], Built]) -> Built:
     """`build()`, or its earlier result. `depends_on` must hold everything that could change that result."""
-    if store.folder() is None:
-        return build()
-    entry = f"{name}-{key_of(depends_on)}"
+    if (held := memory.current.get()) is not None:
+        key = key_of(depends_on)
+        return cast(Built, held.entry(name, key, lambda: _stored(f"{name}-{key}", build)))
+    return build() if store.folder() is None else _stored(f"{name}-{key_of(depends_on)}", build)
+
+
+def _stored(entry: str, build: Callable[[], Built]) -> Built:
     if (found := store.load(entry)) is not None:
         return cast(Built, found)
     built = build()

@@ -2,8 +2,9 @@
 
 import hashlib
 import json
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,27 @@ import pyproj
 import scipy
 import shapely
 
+from aeq_transfer.cache import memory
 from aeq_transfer.cache.packing import Packer
 from aeq_transfer.version import __version__
 
 
+class _Hasher(Packer):
+    """A table counts by a digest of its own, so that one which is asked about again need not be read again."""
+
+    def pack(self, value: Any) -> Any:
+        if not isinstance(value, pd.DataFrame):
+            return super().pack(value)
+        compute, held = partial(_digest, Packer(to_restore=False), value), memory.current.get()
+        return ["table", compute() if held is None else held.digest(value, compute)]
+
+
 def key_of(value: object) -> str:
-    packer, digest = Packer(to_restore=False), hashlib.sha256(_code())
+    return _digest(_Hasher(to_restore=False), value)
+
+
+def _digest(packer: Packer, value: object) -> str:
+    digest = hashlib.sha256(_code())
     digest.update(json.dumps(packer.pack(value)).encode())
     for array in packer.arrays:
         digest.update(f"{array.dtype.str}{array.shape}".encode())

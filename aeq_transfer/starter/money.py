@@ -11,7 +11,11 @@ _COLUMNS = "parking_charge"
 
 
 def price_level(draft: Draft) -> float:
-    value = draft.get("costs", "value_of_time") or _TYPICAL
+    return level_for(draft.get("costs", "value_of_time"))
+
+
+def level_for(value_of_time: float | None) -> float:
+    value = value_of_time or _TYPICAL
     return 1 if _LEAST <= value <= _MOST else float(f"{value / _TYPICAL:.2g}")
 
 

@@ -6,11 +6,15 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
+from aeq_transfer.design.land import land_costs
+from aeq_transfer.design.opportunity.stops import ASSUMED
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.geometry import crow_flies
-from aeq_transfer.starter.candidates import KINDS
+from aeq_transfer.problem.build import Outline
+from aeq_transfer.starter.money import level_for
 
 _COPIED = ("time", "search_time", "fee", "min_capacity", "max_capacity", "step", "fixed_cost", "unit_cost", "assumed")
 _MOVED = " (moved)"
@@ -30,9 +34,9 @@ class Edit:
     """False for a size that a search chose, which the next search may choose again."""
 
 
-def site_changes(sites: gpd.GeoDataFrame, edits: Mapping[str, Edit]) -> tuple[dict[str, dict[str, Any]], list[str]]:
+def site_changes(study: Outline, edits: Mapping[str, Edit]) -> tuple[dict[str, dict[str, Any]], list[str]]:
     """The `sites.changes` that add and move sites, and a sentence on where each added one has its costs from."""
-    changes, remarks, known = {}, [], sites.set_index("site_id")
+    changes, remarks, known = {}, [], study.inputs.sites.set_index("site_id")
     for site, edit in edits.items():
         if edit.place is None:
             continue
@@ -42,7 +46,7 @@ def site_changes(sites: gpd.GeoDataFrame, edits: Mapping[str, Edit]) -> tuple[di
                 f"The study now has a site {site} of its own. Remove the one added here, and add it again."
             )
         if edit.kind:
-            values, source = _like_its_neighbour(sites, edit.kind, edit.place)
+            values, source = _like_its_neighbour(study, edit.kind, edit.place)
             changes[site] = {"kind": edit.kind} | values | place
             remarks.append(f"{site} has {source}.")
         elif site not in known.index:
@@ -50,21 +54,32 @@ def site_changes(sites: gpd.GeoDataFrame, edits: Mapping[str, Edit]) -> tuple[di
         elif known.at[site, "existing_capacity"] > 0:
             raise InputError(f"Site {site} exists today, so it cannot move. Close it, and add a new one.")
         else:
-            name = known.at[site, "name"].removesuffix(_MOVED)
-            changes[site] = place | {"name": name and name + _MOVED}
+            row = known.loc[site]
+            name, unit_cost = row["name"].removesuffix(_MOVED), _on_other_land(study, row, edit.place)
+            changes[site] = place | {"name": name and name + _MOVED, "unit_cost": unit_cost}
     return changes, remarks
 
 
-def _like_its_neighbour(sites: gpd.GeoDataFrame, kind: str, place: tuple[float, float]) -> tuple[dict[str, Any], str]:
-    """Costs vary with the price of land, so the nearest site that states its own is the best guide."""
-    alike = sites[(sites["kind"] == kind) & (sites["fixed_cost"] + sites["unit_cost"] > 0)]
-    if len(alike):
+def _like_its_neighbour(study: Outline, kind: str, place: tuple[float, float]) -> tuple[dict[str, Any], str]:
+    """Costs vary from place to place, so the nearest site that states its own is the best guide."""
+    sites = study.inputs.sites
+    if len(alike := sites[(sites["kind"] == kind) & (sites["fixed_cost"] + sites["unit_cost"] > 0)]):
         there = shapely.get_coordinates(alike.geometry.to_numpy())
         nearest = alike.iloc[[crow_flies(np.tile(place, (len(there), 1)), there).argmin()]]
         (values,) = nearest[list(_COPIED)].dropna(axis="columns").to_dict("records")
+        values["unit_cost"] = _on_other_land(study, nearest.iloc[0], place)
         return values, f"the costs of {nearest['site_id'].item()}, the nearest of its kind"
-    if kind not in KINDS:
-        return {"assumed": True}, "no cost, as the study states none for a site of its kind"
-    typical = {name: value for name, value in KINDS[kind]._asdict().items() if name in _COPIED}
-    costs = f"{typical['fixed_cost']:,} and {typical['unit_cost']:,} a space"
+    typical = ASSUMED[kind].priced(level_for(study.settings.costs.value_of_time))._asdict()
+    typical["unit_cost"] += _land(study, kind, shapely.Point(place))
+    costs = f"{typical['fixed_cost']:,.0f} and {typical['unit_cost']:,.0f} a space"
     return typical | {"assumed": True}, f"assumed costs of {costs}, as the study states none for a site of its kind"
+
+
+def _on_other_land(study: Outline, site: pd.Series, place: tuple[float, float]) -> float:
+    """The site's `unit_cost` with the land at `place` for its own, where the zones price land."""
+    building = max(float(site["unit_cost"]) - _land(study, site["kind"], site["geometry"]), 0)
+    return building + _land(study, site["kind"], shapely.Point(place))
+
+
+def _land(study: Outline, kind: str, point: shapely.Point) -> float:
+    return float(np.sum(land_costs(study.inputs, gpd.GeoSeries([point], crs=4326), kind)))

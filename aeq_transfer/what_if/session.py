@@ -8,6 +8,7 @@ from typing import Any
 
 from aeq_transfer.analysis.compare import same_totals
 from aeq_transfer.analysis.saved import edited_settings
+from aeq_transfer.cache.memory import Memory, remembering
 from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.design.evaluator import Outcome
 from aeq_transfer.design.fees import fees_of
@@ -56,7 +57,7 @@ class _Start:
 class Session:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._stamp: object = None
+        self._memory, self._stamp = Memory(), object()
         self._start: _Start | None = None
         self._changed: tuple[object, Study] | None = None
         self._latest: _Solved | None = None
@@ -66,12 +67,16 @@ class Session:
 
         Warnings need the whole run, so the panel asks for them once it has shown the figures.
         """
+        with remembering(self._memory):
+            return self._answer(request)
+
+    def _answer(self, request: Mapping[str, Any]) -> dict[str, Any]:
         if request["do"] == "map":
             Study.export(self.folder, request["path"])
             return {}
         start = self._started(request["run"])
         edits = {site: Edit(**edit) for site, edit in request["edits"].items()}
-        changes, remarks = site_changes(start.design.study._outline.inputs.sites, edits)
+        changes, remarks = site_changes(start.design.study._outline, edits)
         study = self._with_sites(start.design.study, changes)
         sizes = {site: edit.capacity for site, edit in edits.items() if edit.capacity is not None}
         fees = {site: edit.fee for site, edit in edits.items() if edit.fee is not None}
