@@ -30,9 +30,9 @@ class Joined:
 
 def join_lines(groups: list[Joined], inputs: Inputs, places: Places) -> gpd.GeoDataFrame:
     """A point that joins nothing has a line of no length."""
-    node_ids = pd.Series(places.by_node.index.astype(str), index=places.by_node.to_numpy())
-    zone_ids = pd.Series(inputs.zones["zone_id"].astype(str).to_numpy(), index=places.zones)
-    link_ids = inputs.links["link_id"].astype(str).reset_index(drop=True)
+    node_ids = pd.Series(places.by_node.index, index=places.by_node.to_numpy(), dtype="Int64")
+    zone_ids = pd.Series(inputs.zones["zone_id"].to_numpy(), index=places.zones, dtype="Int64")
+    link_ids = pd.Series(inputs.links["link_id"].to_numpy(), dtype="Int64")
     types = {column.name: "str" if column.type == "text" else "float64" for column in JOINS}
     frames = [gpd.GeoDataFrame(columns=list(types), geometry=[], crs=4326).astype(types)]
     for group in groups:
@@ -43,9 +43,9 @@ def join_lines(groups: list[Joined], inputs: Inputs, places: Places) -> gpd.GeoD
         point = rows["point"].to_numpy()
         others = {
             "stop": rows.get("stop", pd.Series(None, index=rows.index, dtype="str")),
-            "link": rows["link"].map(link_ids),
-            "zone": rows["place"].map(zone_ids),
-            "node": rows["place"].map(node_ids),
+            "link": link_ids.reindex(rows["link"]),
+            "zone": zone_ids.reindex(rows["place"]),
+            "node": node_ids.reindex(rows["place"]),
         }
         found = [ids.notna().to_numpy() for ids in others.values()]
         columns = {

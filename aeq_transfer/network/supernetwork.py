@@ -89,7 +89,8 @@ def build_supernetwork(inputs: Inputs, settings: Settings, notes: Notes) -> Supe
     needed = {layer for mode in modes for layer in layers_of(mode)}
     tables = inputs.links, inputs.nodes, inputs.zones[["zone_id", "geometry"]]
     chosen = settings.network, settings.costs, settings.choice.occupancy, settings.transit.source, sorted(needed)
-    streets = kept_with_notes("streets", (tables, chosen), partial(_street_layers, inputs, needed, settings), notes)
+    build = partial(_street_layers, inputs, needed, settings)
+    streets = dict(kept_with_notes("streets", (tables, chosen), build, notes))  # a copy, which gains the sites
     notes.raise_faults()
 
     points = SitePoints.of(inputs.sites, next(iter(streets.values())).places)

@@ -12,7 +12,7 @@ from aeq_transfer.equilibrium.model import Model
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.network.supernetwork import Supernetwork
-from aeq_transfer.schema.inputs import Inputs
+from aeq_transfer.schema.inputs import SITES, Inputs
 from aeq_transfer.settings import Settings
 
 _PLANS = ["min_capacity", "max_capacity", "step", "fixed_cost", "unit_cost", "required", "can_close"]
@@ -23,7 +23,8 @@ _OTHER_SETTINGS = {"design": True, "appraisal": True, "calibration": True, "site
 
 def traffic_key(inputs: Inputs, settings: Settings, model: Model, today: Floats) -> str:
     """Stands for all that today's traffic depends on, apart from fees."""
-    sites = inputs.sites[today > 0].drop(columns=_NOT_TRAFFIC).reset_index(drop=True) if today.any() else None
+    columns = [column.name for column in SITES if column.name not in _NOT_TRAFFIC]
+    sites = inputs.sites.loc[today > 0, [*columns, "geometry"]].reset_index(drop=True) if today.any() else None
     return key_of((replace(inputs, sites=sites, folder=None), _behaviour(settings, model, today)))
 
 
