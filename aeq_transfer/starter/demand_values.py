@@ -13,8 +13,10 @@ from aeq_transfer.network.places import Projection
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.modes import Mode
 from aeq_transfer.starter.draft import Draft
-from aeq_transfer.starter.matrix_choice import Choice, Matrix, choose_cores, choose_named, named_matrices
+from aeq_transfer.starter.matrix_choice import Choice, choose_cores, choose_named
+from aeq_transfer.starter.matrix_list import Matrix, named_matrices
 from aeq_transfer.starter.matrix_values import draft_matrices
+from aeq_transfer.starter.project_values import lorry_pce
 from aeq_transfer.starter.window import Window
 
 POPULATION_FIELDS = ("population", "pop", "residents", "inhabitants", "totpop", "tot_pop", "total_pop", "persons")
@@ -34,8 +36,10 @@ class DemandSource:
 
 def find_demand(draft: Draft, folder: Path, found: list[Matrix], zones: pd.DataFrame, window: Window) -> DemandSource:
     """Among the matrices `found`, unless the draft names its own."""
-    if named := draft.get("demand", "existing"):
-        choice = choose_named(named_matrices(folder, [named] if isinstance(named, str) else named), window)
+    given = [draft.get("demand", "existing")]
+    given += [line.value.get("existing") for line in draft.tables.get("demand.classes", []) if line.key]
+    if named := [name for names in filter(None, given) for name in ([names] if isinstance(names, str) else names)]:
+        choice = choose_named(named_matrices(folder, named), window)
     else:
         choice = choose_cores([] if "demand.gravity" in draft.tables else found, window)
     population = draft.get("demand.gravity", "population") or _filled_field(zones, POPULATION_FIELDS)
@@ -44,7 +48,7 @@ def find_demand(draft: Draft, folder: Path, found: list[Matrix], zones: pd.DataF
             f"{folder} has nothing to make demand from. Add a matrix of trips, or give the zones a `population` "
             + " ".join(["field and, if you can, an `employment` field. Then run init again.", *choice.passed_over()])
         )
-    if draft.get("demand", "cores") is None:
+    if draft.get("demand", "cores") is None and "demand.classes" not in draft.tables:
         draft.messages += choice.passed_over()
     return DemandSource(choice, population, _filled_field(zones, JOB_FIELDS))
 
@@ -78,7 +82,7 @@ def draft_demand(draft: Draft, source: DemandSource, inputs: Inputs, window: Win
     pull = source.jobs or source.population
     drivers_only = grows and not source.matrices.used and not _has_transit_throughout(inputs, source)
     if source.matrices.used:
-        draft_matrices(draft, source.matrices, modes, window)
+        draft_matrices(draft, source.matrices, modes, window, lorry_pce(inputs.folder))
     if grows:
         if inputs.sites["observed_use"].notna().any():
             draft.set("demand", "growth", "none", "Today's trips, to compare with the sites' counts")

@@ -22,7 +22,8 @@ from aeq_transfer.starter import site_values
 from aeq_transfer.starter.candidates import MOST_CANDIDATES, propose_sites
 from aeq_transfer.starter.draft import ZONES_FILE, Draft
 from aeq_transfer.starter.folders import draft_files
-from aeq_transfer.starter.matrix_choice import labelled_hours, project_matrices
+from aeq_transfer.starter.matrix_choice import labelled_hours
+from aeq_transfer.starter.matrix_list import project_matrices
 from aeq_transfer.starter.money import in_own_money, price_level
 from aeq_transfer.starter.own_study import is_whole, kept_from, own_file
 from aeq_transfer.starter.project_values import draft_car_values

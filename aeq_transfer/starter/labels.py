@@ -28,6 +28,7 @@ _HOURS = {
     "daily day weekday allday 24h": (0, 24),
 }
 _PURPOSES = "hbw hbo hbs hbsch hbshop nhb work commute commuting business school education shopping leisure other"
+_UNITS = {"persons": "person persons people passenger passengers", "vehicles": "veh vehicle vehicles pcu"}
 _TRIPS = "demand trip trips od"
 _FILLER = "matrix matrices mat mtx table omx aem csv xlsx peak period person persons alone"
 _SKIM = re.compile(r"skims?|\w*times?|dist|distances?|costs?|delays?|transfers?|fares?|tolls?|ivt|length|impedance")
@@ -51,7 +52,8 @@ class Label:
     year: int | None
     persons: int | None
     """In each car, for names such as `sov` and `hov3`."""
-    in_vehicles: bool
+    unit: str | None
+    """`persons` or `vehicles`, if it says."""
     says_trips: bool
     says_skim: bool
     says_total: bool
@@ -86,8 +88,8 @@ def label_of(name: str) -> Label:
         mode=mode,
         hours=hours or next((hours for listing, hours in _HOURS.items() if says(listing)), None),
         year=next((int(word) for word in words if re.fullmatch(r"(19|20)\d\d", word)), None),
-        persons=int(shared[1] or 2) if shared else 1 if says("sov da alone motorcycle motorcycles") else None,
-        in_vehicles=mode in ("car", LORRY) and not says("person persons people passenger passengers"),
+        persons=int(shared[1] or 2) if shared else 1 if says("sov da alone") else None,
+        unit=next((unit for unit, listing in _UNITS.items() if says(listing)), None),
         says_trips=says(_TRIPS),
         says_skim=any(_SKIM.fullmatch(word) for word in words) and (says("skim skims") or not says("demand trips")),
         says_total=says("total totals tot all sum"),

@@ -1,68 +1,16 @@
 """Choosing, among a study's matrices and their cores, those that make up the trips of its period."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
-from pathlib import Path
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 from aeq_transfer.errors import InputError
-from aeq_transfer.inputs import database
-from aeq_transfer.inputs.locations import locate_layer
 from aeq_transfer.inputs.matrices import MATRIX_SUFFIXES, open_matrix
-from aeq_transfer.outputs.storage.names import PREFIX
-from aeq_transfer.starter.labels import LORRY, Label, label_of
+from aeq_transfer.starter.labels import LORRY
+from aeq_transfer.starter.matrix_list import Core, Matrix
 from aeq_transfer.starter.window import Window
 
-_DERIVED = re.compile(r"skim|assignment|select.link", re.IGNORECASE)
 _WHOLE_DAY = (0, 24)
-
-
-@dataclass(frozen=True)
-class Matrix:
-    name: str
-    """As `demand.existing` would have it."""
-    path: Path
-    derived: bool = False
-    """Whether it is known to come from a skim or an assignment."""
-    description: str = ""
-    cores: tuple[str, ...] = ()
-    """Of a long table with a column for each."""
-    modes: tuple[str, ...] = ()
-    """Of a long table that gives each row's mode."""
-    columns: Mapping[str, str] = field(default_factory=dict, compare=False)
-    """A table's own names for our columns."""
-
-    @cached_property
-    def label(self) -> Label:
-        return label_of(self.name.replace(self.path.suffix, " "))
-
-
-@dataclass(frozen=True)
-class Core:
-    matrix: Matrix
-    name: str | None
-    """None for a table, which has no cores."""
-
-    @cached_property
-    def label(self) -> Label:
-        return label_of(self.name or "")
-
-    @property
-    def mode(self) -> str | None:
-        return self.label.mode or self.matrix.label.mode
-
-    @property
-    def hours(self) -> tuple[float, float] | None:
-        return self.label.hours or self.matrix.label.hours or label_of(self.matrix.description).hours
-
-    @property
-    def year(self) -> int:
-        return self.label.year or self.matrix.label.year or 0
-
-    def __str__(self) -> str:
-        return self.matrix.name if self.name is None else f"{self.matrix.name}/{self.name}"
 
 
 @dataclass(frozen=True)
@@ -82,19 +30,6 @@ class Choice:
         for core, reason in self.left.items():
             names[reason].append(core.matrix.name if core.matrix in whole else str(core))
         return [f"Left out of the demand, {reason}: {', '.join(dict.fromkeys(names[reason]))}." for reason in names]
-
-
-def project_matrices(folder: Path) -> list[Matrix]:
-    """Those that the project lists, then any other in its folder of matrices. Our own results are not demand."""
-    path, found = folder / database.PROJECT_DATABASE, {}
-    if "matrices" in database.table_names(path):
-        for record in database.read_table(path, "matrices").astype(object).fillna("").itertuples():
-            file, derived = folder / "matrices" / str(record.file_name), bool(_DERIVED.search(str(record.procedure)))
-            found[file] = Matrix(str(record.name), file, derived, str(record.description))
-    for file in sorted((folder / "matrices").glob("*")):
-        if file.suffix.lower() in MATRIX_SUFFIXES:
-            found.setdefault(file, Matrix(file.name, file))
-    return [matrix for file, matrix in found.items() if not file.name.startswith(PREFIX)]
 
 
 def labelled_hours(matrices: Iterable[Matrix]) -> set[tuple[float, float]]:
@@ -129,7 +64,8 @@ def choose_cores(matrices: Iterable[Matrix], window: Window) -> Choice:
 
 def choose_named(matrices: list[Matrix], window: Window) -> Choice:
     """The planner has named these, so each is used, whatever it is called."""
-    used, left = [], {}
+    used: list[Core] = []
+    left: dict[Core, str] = {}
     for matrix in matrices:
         choice = choose_cores([matrix], window)
         cores = choice.used or list(choice.left)
@@ -143,7 +79,7 @@ def _cores(matrix: Matrix, left: dict[Core, str]) -> list[Core]:
         left[Core(matrix, None)] = "as the file is missing"
         return []
     if matrix.path.suffix.lower() not in MATRIX_SUFFIXES:
-        return [Core(matrix, name) for name in matrix.cores] or [Core(matrix, None)]
+        return [Core(matrix, name) for name in matrix.cores or matrix.modes] or [Core(matrix, None)]
     try:
         with open_matrix(matrix.path) as file:
             return [Core(matrix, name) for name in file.cores]
@@ -191,11 +127,3 @@ def _one_version(cores: list[Core]) -> list[Core]:
         return only_lorries, not labelled, not is_base, version[0].year, not by_mode, len(version)
 
     return min(([core for part in parts.values() for core in part] for parts in versions.values()), key=rank)
-
-
-def named_matrices(folder: Path, names: list[str]) -> list[Matrix]:
-    """Those of a planner's own `demand.existing`."""
-    known = (
-        {matrix.name.lower(): matrix.path for matrix in project_matrices(folder)} if database.is_project(folder) else {}
-    )
-    return [Matrix(name, known.get(name.lower()) or locate_layer(folder, name, "demand.existing")[0]) for name in names]

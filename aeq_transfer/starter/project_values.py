@@ -7,7 +7,7 @@ import pandas as pd
 
 from aeq_transfer.inputs import database
 from aeq_transfer.starter.draft import Draft
-from aeq_transfer.starter.labels import label_of
+from aeq_transfer.starter.labels import LORRY, label_of
 from aeq_transfer.starter.street_types import street_of
 
 _FACTORY_TYPES = {
@@ -45,6 +45,13 @@ def draft_car_values(draft: Draft, folder: Path, toll: float = 0) -> None:
                 "costs", "value_of_time", hourly, f"Money an hour, from the project's `vot` of {car.vot:g} {unit}"
             )
             draft.say(f"The project's `vot` of {car.vot:g} has no unit, and was taken as money {unit}. Check it.")
+
+
+def lorry_pce(folder: Path | None) -> float | None:
+    """None where it is the 1 that every new mode is given."""
+    modes = pd.DataFrame() if folder is None else _table(folder, "modes", ["pce"])
+    lorries = (float(mode.pce) for mode in modes.itertuples() if label_of(str(mode.mode_name)).mode == LORRY)
+    return next((pce for pce in lorries if pce > 1), None)
 
 
 def own_link_types(draft: Draft, folder: Path) -> dict[str, dict[str, float]]:

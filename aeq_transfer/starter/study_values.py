@@ -19,7 +19,7 @@ from aeq_transfer.starter.behaviour import draft_choice, draft_costs, draft_wait
 from aeq_transfer.starter.centres import Jobs
 from aeq_transfer.starter.demand_values import DemandSource, draft_demand, find_demand, job_counts
 from aeq_transfer.starter.draft import Draft
-from aeq_transfer.starter.matrix_choice import Matrix
+from aeq_transfer.starter.matrix_list import Matrix
 from aeq_transfer.starter.money import draft_in_own_money
 from aeq_transfer.starter.project_values import draft_car_values, own_link_types
 from aeq_transfer.starter.street_values import draft_network, draft_toll, has_transit_links

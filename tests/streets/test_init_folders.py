@@ -90,6 +90,32 @@ def test_evening_matrices_choose_the_evening_and_sites_are_proposed(tmp_path):
     assert len(inputs.sites) > 0 and at.Study.runs(tmp_path).empty
 
 
+@pytest.mark.parametrize(
+    ("files", "trips"),
+    [
+        ({"am.csv": "sov,hov2,truck,transit\n5,1,100,10,7,30"}, {"car": 127, "transit": 30}),
+        ({"am_cars.csv": "trips\n5,1,100"}, {"car": 125}),
+        ({"auto.csv": "trips\n5,1,100", "bus.csv": "trips\n5,1,30"}, {"car": 100, "transit": 30}),
+        ({"od.csv": "mode,trips\n5,1,car,100\n5,1,transit,30"}, {"car": 100, "transit": 30}),
+        ({"od_car.csv": "trips\n5,1,100", "od_trucks.csv": "trips\n5,1,7"}, {"car": 132}),
+    ],
+)
+def test_matrices_by_mode_are_given_back_and_a_new_lot_draws_drivers(tmp_path, files, trips):
+    folder = copied("model", tmp_path)
+    for name in ("trips_am.csv", "trips_pm.csv"):
+        (folder / name).unlink()
+    for name, text in files.items():
+        (folder / name).write_text(f"origin,destination,{text}\n", encoding="utf-8")
+    lots = folder / "Park and Ride lots.csv"
+    lots.write_text(lots.read_text("utf-8").replace(",80,", ",0,"), "utf-8")
+    settings, _, said = initialised(folder)
+    assert settings["demand"]["pivot"] and "demand.pivot" in said
+    study = at.Study.open(folder)
+    today, built = (study.evaluate(capacity).summary for capacity in ({}, {"Eastgate": 400}))
+    assert {mode: persons for mode, persons in today["trips"].items() if persons} == pytest.approx(trips)
+    assert built["trips"]["car"] < trips["car"] - 1 and not [one for one in today["warnings"] if "core" in one]
+
+
 def test_gmns_keeps_the_units_that_it_states(tmp_path):
     links = "link_id,from_node_id,to_node_id,directed,length,free_speed,lanes,capacity\n1,1,2,0,1,50,2,900\n"
     tables = {

@@ -9,7 +9,8 @@ import pytest
 import aeq_transfer as at
 from aeq_transfer.inputs.transit.period import Period
 from aeq_transfer.starter.labels import label_of
-from aeq_transfer.starter.matrix_choice import Matrix, choose_cores
+from aeq_transfer.starter.matrix_choice import choose_cores
+from aeq_transfer.starter.matrix_list import Matrix
 from aeq_transfer.starter.window import Window
 from tests.folders import unpack_example
 from tests.storage.checks import DATABASE, sql
@@ -68,10 +69,10 @@ def test_the_matrix_of_the_period_is_chosen(falls):
     assert persons(falls) == pytest.approx(4500)
 
 
-def test_no_core_of_cars_is_lost(falls):
-    register(falls, "trips_am", sov=7000, hov2=2000, hov3=1000)
-    initialised(falls)
-    assert persons(falls) == pytest.approx(10_000)
+def test_cores_of_cars_and_lorries_become_classes_that_count_vehicles(falls):
+    register(falls, "trips_am", sov=7000, hov2=2000, hov3=1000, trucks=400, time=3)
+    assert initialised(falls)[0]["demand"]["classes"]["lorries"]["pce"] == 2.5
+    assert persons(falls) == pytest.approx(7000 + 2 * 2000 + 3 * 1000 + 400)
 
 
 @pytest.mark.parametrize(

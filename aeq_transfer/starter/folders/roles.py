@@ -16,7 +16,7 @@ from aeq_transfer.starter.folders.feeds import draft_feeds
 from aeq_transfer.starter.folders.gaps import draft_centroids, draft_crs, draft_defaults
 from aeq_transfer.starter.folders.scan import Table, scan
 from aeq_transfer.starter.folders.trips import as_matrix, zones_of
-from aeq_transfer.starter.matrix_choice import Matrix
+from aeq_transfer.starter.matrix_list import Matrix
 
 _SETTINGS = {
     "links": ("network", "links"),

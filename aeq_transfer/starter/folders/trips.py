@@ -12,7 +12,7 @@ from aeq_transfer.inputs.trips.square import zone_ids
 from aeq_transfer.starter.folders.columns import guessed, names_in
 from aeq_transfer.starter.folders.scan import Contents, Table
 from aeq_transfer.starter.labels import label_of
-from aeq_transfer.starter.matrix_choice import Matrix
+from aeq_transfer.starter.matrix_list import Matrix
 
 
 def as_matrix(table: Table) -> Matrix | None:
