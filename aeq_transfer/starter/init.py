@@ -24,6 +24,9 @@ from aeq_transfer.starter.draft import ZONES_FILE, Draft
 from aeq_transfer.starter.folders import draft_files
 from aeq_transfer.starter.matrix_choice import labelled_hours
 from aeq_transfer.starter.matrix_list import project_matrices
+from aeq_transfer.starter.matrix_choice import labelled_hours
+from aeq_transfer.starter.matrix_list import project_matrices
+from aeq_transfer.starter.matrix_values import draft_pivot_of_named
 from aeq_transfer.starter.money import in_own_money, price_level
 from aeq_transfer.starter.own_study import is_whole, kept_from, own_file
 from aeq_transfer.starter.project_values import draft_car_values
@@ -199,6 +202,7 @@ def _behaves_otherwise(draft: Draft, folder: Path, settings: Settings) -> bool:
     modes = settings.choice.modes or list(modes_on_offer(read_study(folder, settings, Notes()), settings, Notes()))
     has_timetable = settings.transit.source in ("project", "gtfs")
     draft_car_values(draft, folder)
+    draft_pivot_of_named(draft, modes)
     draft_behaviour(draft, modes, has_timetable, charges=settings.costs.value_of_time is not None)
     if settings.transit.source != "none" and any(mode in SITE_KINDS for mode in modes):
         start, end = settings.transit.start, settings.transit.end

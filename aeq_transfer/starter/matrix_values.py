@@ -25,6 +25,7 @@ def draft_matrices(draft: Draft, choice: Choice, modes: list[Mode], window: Wind
     if columns := {ours: theirs for core in choice.used for ours, theirs in core.matrix.columns.items()}:
         draft.set("columns", "demand", columns, "Guessed: ours = theirs")
     if draft.get("demand", "cores") is not None:
+        draft_pivot_of_named(draft, modes)
         return
     used = [core for core in choice.used if core.mode in (None, LORRY, *modes)]
     idle = [core for core in choice.used if core not in used]
@@ -42,24 +43,33 @@ def draft_matrices(draft: Draft, choice: Choice, modes: list[Mode], window: Wind
     if unused or (cores and not plain):
         cores |= {"unused": _entries(unused, choice)} if unused else {}
         draft.set("demand", "cores", cores, "Guessed from their names. Those of one mode are added up")
-    if "transit" in modes:
-        _draft_pivot(draft, used)
+    found = {core.mode for core in used if core.mode not in (None, LORRY)}
+    if "transit" in modes and not found:
+        draft.say("They are taken as persons who choose their mode. If they are cars, see demand.pivot.")
+    # Beside a core named `any`, those by mode were made for us, and are meant to keep their mode.
+    elif "transit" in modes and all(core.name != "any" for core in used):
+        _draft_pivot(draft, only_cars=found == {"car"})
     if choice.is_daily and not window.whole_day:
         share = round(_PEAK_HOUR_OF_A_DAY * window.busy_hours, 2)
         draft.assume("demand", "factor", share, f"the share of a day's trips that are made {window.period}")
         draft.say(f"They are a whole day's, so {share:.0%} are taken, in both directions. A peak's own are better.")
 
 
-def _draft_pivot(draft: Draft, cores: list[Core]) -> None:
-    """Beside a core named `any`, those by mode were made for us, and are meant to keep their mode."""
-    found = {core.mode for core in cores} - {None, LORRY}
-    if not found:
-        draft.say("They are taken as persons who choose their mode. If they are cars, see demand.pivot.")
-    elif all(core.name != "any" for core in cores) and draft.get("demand", "pivot") is None:
+def draft_pivot_of_named(draft: Draft, modes: list[Mode]) -> None:
+    """Where the planner has given every core a mode, no trip could move to a site without it."""
+    named = set(draft.get("demand", "cores") or ()) - {"unused"}
+    if named and "any" not in named and "transit" in modes:
+        _draft_pivot(draft, only_cars=named == {"car"})
+
+
+def _draft_pivot(draft: Draft, only_cars: bool) -> None:
+    if draft.get("demand", "pivot") is None:
         draft.set("demand", "pivot", True, "No-build gives back the matrices, and a design moves trips from there")
         draft.set("demand", "growth", "none", "So that no-build is the matrices")
-        what = "are of cars" if found == {"car"} else "are by mode"
-        draft.say(f"They {what}, so demand.pivot is on: no-build gives them back, and a design moves trips from there.")
+        draft.say(
+            f"The trips are by {'car' if only_cars else 'mode'}, so demand.pivot is on: no-build gives them back, "
+            "and a design moves trips from there."
+        )
 
 
 def _in_vehicles(cars: list[Core], alone: bool) -> bool:

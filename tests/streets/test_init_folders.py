@@ -116,6 +116,12 @@ def test_matrices_by_mode_are_given_back_and_a_new_lot_draws_drivers(tmp_path, f
     assert built["trips"]["car"] < trips["car"] - 1 and not [one for one in today["warnings"] if "core" in one]
 
 
+def test_the_manual_shows_what_is_written_for_the_model(tmp_path):
+    page = (SAMPLE.parents[1] / "docs" / "own_model.md").read_text(encoding="utf-8")
+    shown = tomllib.loads(page.split("```toml")[1].split("```")[0])
+    assert initialised(copied("model", tmp_path))[0]["demand"].items() >= shown["demand"].items()
+
+
 def test_gmns_keeps_the_units_that_it_states(tmp_path):
     links = "link_id,from_node_id,to_node_id,directed,length,free_speed,lanes,capacity\n1,1,2,0,1,50,2,900\n"
     tables = {

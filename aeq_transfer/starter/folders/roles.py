@@ -80,7 +80,7 @@ def draft_files(draft: Draft, folder: Path, may_write: bool) -> list[Matrix]:
     for other in (table for table in sites if table in free):
         growing = " with room to build" if "max_capacity" in names_in(other, "sites") else ""
         draft.remark("sites", f"{other.name} also lists sites{growing}")
-        draft.say(f"{other.name} also lists sites{growing}. To study those instead, name it in sites.file.")
+        draft.say(f"{other.name} also lists sites{growing}. Name it in sites.file instead, or merge the two.")
     if idle := [table.name for table in free if table not in sites and not _BESIDE_GMNS.fullmatch(table.path.name)]:
         draft.say(f"Not used: {listed(idle, 20)}.")
     if contents.unread:
