@@ -63,6 +63,9 @@ def draft_study(draft: Draft, folder: Path, inputs: Inputs, window: Window, matr
     toll = draft_toll(draft, inputs.links)
     draft_car_values(draft, folder, toll)
     draft_demand(draft, demand, inputs, window, modes)
+    if draft.get("demand", "pivot") and None not in (travelled := {core.mode for core in demand.matrices.used}):
+        # A mode that has no trips today gains none, unless it is through a site.
+        modes = [mode for mode in modes if mode in travelled or mode not in ("bike", "walk")]
     draft_behaviour(draft, modes, window.has_timetable, charges=bool(toll or inputs.zones["parking_charge"].any()))
     if _strands_zones(inputs, draft.settings(), layers):
         draft.assume("network", "connectors", True, "stranded zones join the nearest street, in the model only")
