@@ -113,7 +113,7 @@ def test_matrices_by_mode_are_given_back_and_a_new_lot_draws_drivers(tmp_path, f
     study = at.Study.open(folder)
     today, built = (study.evaluate(capacity).summary for capacity in ({}, {"Eastgate": 400}))
     assert {mode: persons for mode, persons in today["trips"].items() if persons} == pytest.approx(trips)
-    assert built["trips"]["car"] < trips["car"] - 1 and not [one for one in today["warnings"] if "core" in one]
+    assert built["trips"]["car"] < trips["car"] - 1 and not [one for one in study.check().warnings if "core" in one]
 
 
 def test_the_manual_shows_what_is_written_for_the_model(tmp_path):
@@ -151,7 +151,7 @@ def test_a_faulty_table_leaves_a_file_to_mend_from_which_init_goes_on(tmp_path):
     path = folder / "transfer.toml"
     path.write_text(path.read_text("utf-8").replace("[network]", f'[network]\ncrs = "EPSG:{UTM}"'), "utf-8")
     settings, inputs, _ = initialised(folder)
-    assert settings["units"]["distance"] == "mi" and inputs.demand
+    assert settings["units"]["distance"] == "mi" and len(inputs.classes) == 3
 
 
 def test_seattles_files_need_no_study_file(city):
