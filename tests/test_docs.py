@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -22,6 +23,8 @@ def name_of(page):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name_of)
 def test_examples_run_in_page_order(page, tmp_path, monkeypatch):
+    if page.stem == "own_model":
+        shutil.copytree(ROOT / "sample_projects" / page.stem, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, text in examples(page):

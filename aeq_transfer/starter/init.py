@@ -24,8 +24,6 @@ from aeq_transfer.starter.draft import ZONES_FILE, Draft
 from aeq_transfer.starter.folders import draft_files
 from aeq_transfer.starter.matrix_choice import labelled_hours
 from aeq_transfer.starter.matrix_list import project_matrices
-from aeq_transfer.starter.matrix_choice import labelled_hours
-from aeq_transfer.starter.matrix_list import project_matrices
 from aeq_transfer.starter.matrix_values import draft_pivot_of_named
 from aeq_transfer.starter.money import in_own_money, price_level
 from aeq_transfer.starter.own_study import is_whole, kept_from, own_file

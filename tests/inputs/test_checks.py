@@ -113,12 +113,11 @@ def test_placeholder_rows_are_reported_as_synthetic(town):
     assert "3 of the 4 sites" in note
 
 
-def test_the_study_file_that_the_manual_offers_for_a_plain_folder_designs_the_town(town):
-    page = (TOWN.parents[2] / "docs" / "inputs.md").read_text(encoding="utf-8")
+def test_a_plain_folder_with_no_study_file_is_sent_to_init_and_then_designed(town):
     (town / "transfer.toml").unlink()
     assert "Run `aeq-transfer init`" in faults(town)[0]
-    (town / "transfer.toml").write_text(page.split("## A plain folder")[1].split("```")[1].removeprefix("toml"))
-    assert Study.open(town).design().summary["user_benefit"] > 0
+    Study.init(town)
+    assert Study.open(town).design(workers=1).summary["user_benefit"] > 0
 
 
 def test_a_drop_off_needs_no_capacities(town):

@@ -82,11 +82,11 @@ def test_evening_matrices_choose_the_evening_and_sites_are_proposed(tmp_path):
     layer("TAZ").to_file(tmp_path / "taz.shp")
     shutil.copytree(SAMPLE / "gis" / "gtfs", tmp_path / "transit" / "gtfs")
     with pd.ExcelWriter(tmp_path / "matrices.xlsx") as book:
-        for name, cell in {"PM trips": 90, "PM times": 12}.items():
+        for name, cell in {"PM auto": 90, "PM times": 12}.items():
             pd.DataFrame(cell, range(1, 7), range(1, 7)).to_excel(book, sheet_name=name)
     settings, inputs, _ = initialised(tmp_path)
     assert settings["transit"]["start"] == "16:00" and settings["units"]["speed"] == "mph"
-    assert inputs.demand["any"].sum() == 36 * 90
+    assert inputs.demand["car"].sum() == 36 * 90
     assert len(inputs.sites) > 0 and at.Study.runs(tmp_path).empty
 
 

@@ -94,6 +94,7 @@ def _named(matrices: Sequence[Matrix], name: str) -> list[Core]:
 
 def _is_called(matrix: Matrix, name: str) -> bool:
     return name.lower() in (
+        matrix.given.lower(),
         matrix.name.lower(),
         PurePath(matrix.name).stem.lower(),
         matrix.given.lower().rpartition("|")[2],
