@@ -74,5 +74,5 @@ class SiteTerms:
         fee, every = solved.model.sites.fee, np.arange(len(self.today))
         if self.space_value is None or ((solved.capacity == self.today) & (fee == self.sites.fee)).all():
             return 0.0
-        curve = DemandCurve.of(solved.loading)
+        curve = solved.demand_curve
         return float(self.allowance(every, curve, solved.site_prices, fee, solved.capacity, fee).sum())

@@ -7,7 +7,6 @@ from aeq_transfer.arrays import Floats, one_thread
 from aeq_transfer.design.evaluator import Outcome
 from aeq_transfer.design.money import Valuation
 from aeq_transfer.design.site_terms import minutes_per_fee
-from aeq_transfer.equilibrium.site_demand import DemandCurve
 from aeq_transfer.problem.build import Problem
 from aeq_transfer.problem.fields import numbers
 from aeq_transfer.schema.run import Run
@@ -27,7 +26,7 @@ def describe_full_lots(run: Run, problem: Problem, outcome: Outcome) -> None:
     if full.any() and problem.settings.costs.value_of_time:
         clearing_fee = np.where(full, sites.fee + solved.site_prices / minutes_per_fee(solved.model), np.nan)
     if full.any() and (arrivals or outcome.valuation):
-        demand = DemandCurve.of(solved.loading).demand(solved.site_prices)
+        demand = solved.demand_curve.demand(solved.site_prices)
         for site in np.flatnonzero(full) if arrivals else ():
             fills_at[site] = time_of_share(arrivals, spaces[site] / demand[site])
         if outcome.valuation is not None:

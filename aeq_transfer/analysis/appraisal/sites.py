@@ -11,7 +11,7 @@ from aeq_transfer.design.search.incumbent import Incumbent
 from aeq_transfer.design.search.loop import Search
 from aeq_transfer.design.search.sizing import Sizes, SizeTables
 from aeq_transfer.design.site_terms import SiteTerms
-from aeq_transfer.equilibrium.site_demand import DemandCurve, chance_of_filling
+from aeq_transfer.equilibrium.site_demand import chance_of_filling
 from aeq_transfer.errors import ConvergenceError, InfeasibleError
 from aeq_transfer.schema.run import Run
 
@@ -36,7 +36,7 @@ def appraise_sites(run: Run, evaluator: Evaluator, outcome: Outcome, objective: 
     chance = np.full(len(layer), np.nan)
     if valuation is not None and (sites.spread * cost).any():
         every = np.arange(len(layer))
-        demand = DemandCurve.of(solved.loading).demand(solved.site_prices)
+        demand = solved.demand_curve.demand(solved.site_prices)
         before, after = terms.spaces(every, today), terms.spaces(every, solved.capacity)
         by_margin = (
             incumbent.curves.value + incumbent.revenue_value * sites.fee if incumbent.has_surrogate else 0 * gain

@@ -19,7 +19,6 @@ from aeq_transfer.design.surrogate.ways import kinds_of, ways_of
 from aeq_transfer.equilibrium.loading import Weights
 from aeq_transfer.equilibrium.offer import PathValues
 from aeq_transfer.equilibrium.sensitivity import Gradient, Sensitivity
-from aeq_transfer.equilibrium.site_demand import DemandCurve
 from aeq_transfer.errors import ConvergenceError
 
 ADJOINT_TOLERANCE = 1e-3
@@ -85,10 +84,6 @@ class Incumbent:
         return [summed(terms) for terms in zip(*by_objective, strict=True)]
 
     @cached_property
-    def _demand_curve(self) -> DemandCurve:
-        return DemandCurve.of(self.solved.loading)
-
-    @cached_property
     def state(self) -> SiteState:
         solved, sites = self.solved, self.solved.model.sites
         per_person = self._summed("excess") + self.factors.get("travel_time", 0) * solved.delays
@@ -100,7 +95,7 @@ class Incumbent:
             overlap=solved.loading.overlap.minutes,
             space_value=per_person[self.sites] * sites.persons_per_space + self.revenue_value * sites.fee,
             minute_value=self._summed("costs")[self.sites],
-            demand=self._demand_curve.demand(solved.site_prices),
+            demand=solved.demand_curve.demand(solved.site_prices),
             refill_value=-self._summed("excess")[self.sites] * sites.persons_per_space * (solved.site_prices > 0),
         )
 
@@ -124,7 +119,7 @@ class Incumbent:
     def curves(self) -> Curves:
         """Of every site: the open ones by the adjoint, and each of the others as if it alone were opened."""
         solved, state, sites = self.solved, self.state, self.solved.model.sites
-        curve, prices = self._demand_curve, solved.site_prices
+        curve, prices = solved.demand_curve, solved.site_prices
         by_cost = -state.minute_value / np.maximum(curve.elasticity * state.use, 1e-9)
         value = np.where(prices > 0, state.refill_value, by_cost)
         columns = curve.use, curve.share, curve.leaving, prices, state.waits, sites.fee
