@@ -111,7 +111,8 @@ class Forecast(NamedTuple):
 
     @classmethod
     def of(cls, demand: Floats, spaces: Floats, spread: Floats) -> "Forecast":
-        expected, few = expected_use(demand, spaces, spread), -FEW_CARS * np.expm1(-demand)
+        expected = expected_use(demand, spaces, spread)
+        few = FEW_CARS * demand / (demand + 0.01)  # none where nobody can go
         ends = scipy.special.ndtri([[LOW], [HIGH]])
         low, high = np.clip((demand + few) * np.exp(spread * ends) - few, 0, spaces)
         return cls(expected, np.minimum(low, expected), np.maximum(high, expected))
