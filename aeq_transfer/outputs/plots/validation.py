@@ -5,6 +5,7 @@ from typing import Any, cast
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -12,18 +13,28 @@ from matplotlib.ticker import MaxNLocator
 from aeq_transfer.errors import InputError
 from aeq_transfer.outputs.plots.pictures import check_picture, save_figure
 from aeq_transfer.outputs.view import palette
-from aeq_transfer.outputs.view.misses import worst_misses
+from aeq_transfer.outputs.view.counts import worst_misses
 from aeq_transfer.schema.run import Run
 
-_SHAPE: dict[str, Any] = {"figsize": (6.4, 6), "layout": "constrained"}
+SHAPE: dict[str, Any] = {"figsize": (6.4, 6), "layout": "constrained"}
 
 
 def plot_validation(run: Run, ax: Axes | None = None, path: Path | None = None) -> Axes:
-    """The axes are on a square-root scale, so that small lots can be seen beside large ones."""
     if "validation" not in run.tables:
         raise InputError("This run has no validation to draw. Make one with Study.validate.")
-    ax = ax or (Figure(**_SHAPE) if path else plt.figure(**_SHAPE)).subplots()
-    table, scores = run.tables["validation"], run.summary
+    ax = ax or (Figure(**SHAPE) if path else plt.figure(**SHAPE)).subplots()
+    draw_counts(run.tables["validation"], ax)
+    scores = run.summary
+    title = f"Error {scores['error']:.0%}, against {scores['rule_error']:.0%} for the rule of thumb"
+    ax.set_title(title, loc="left", fontsize=11, fontweight="bold", color=palette.INK)
+    if path is not None:
+        check_picture(path)
+        save_figure(cast(Figure, ax.figure), path)
+    return ax
+
+
+def draw_counts(table: pd.DataFrame, ax: Axes) -> None:
+    """The axes are on a square-root scale, so that small lots can be seen beside large ones."""
     top = 1.08 * max(table["count"].max(), table["high"].max())
     ax.plot([0, top], [0, top], color=palette.INK, linewidth=0.8)
     ax.vlines(table["count"], table["low"], table["high"], color=palette.BLUE, alpha=0.2, label="80% range")
@@ -37,12 +48,6 @@ def plot_validation(run: Run, ax: Axes | None = None, path: Path | None = None) 
     ax.set_xscale("function", functions=root)
     ax.set_yscale("function", functions=root)
     ax.set(xlim=(0, top), ylim=(0, top), xticks=ticks, yticks=ticks, xlabel="Vehicles counted", ylabel="Forecast")
-    title = f"Error {scores['error']:.0%}, against {scores['rule_error']:.0%} for the rule of thumb"
-    ax.set_title(title, loc="left", fontsize=11, fontweight="bold", color=palette.INK)
     ax.grid(color=palette.STREET)
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(loc="lower right", frameon=False, fontsize=9)
-    if path is not None:
-        check_picture(path)
-        save_figure(cast(Figure, ax.figure), path)
-    return ax

@@ -28,8 +28,8 @@ _MOST_ORIGINS = 5
 
 
 def analysis_tables(run: Run) -> dict[str, Table | None]:
-    """By name; None for an analysis that was made and found nothing. The search is only drawn."""
-    frames = {name: frame for name, frame in run.tables.items() if name != "search"}
+    """By name; None for an analysis that was made and found nothing. Two are shown elsewhere."""
+    frames = {name: frame for name, frame in run.tables.items() if name not in ("search", "validation")}
     if "appraisal" in frames and frames["appraisal"].empty:
         del frames["appraisal"]
     if "appraisal" in frames:

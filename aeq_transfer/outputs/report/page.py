@@ -7,11 +7,13 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from aeq_transfer.outputs.report import analyses, prospects, tables
+from aeq_transfer.outputs.report.forecast import forecast_sections
 from aeq_transfer.outputs.report.settings_list import settings_list
 from aeq_transfer.outputs.view import decision, money, palette, wording
 from aeq_transfer.outputs.view.map_layers import map_layers
-from aeq_transfer.outputs.view.site_list import site_list
+from aeq_transfer.outputs.view.site_list import in_background, site_list
 from aeq_transfer.outputs.view.units import Shown
+from aeq_transfer.outputs.view.warnings import for_a_committee
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
 
@@ -37,6 +39,8 @@ def report_html(run: Run) -> str:
         "line_table": tables.line_table(run),
         "full_lots": prospects.full_lots_table(site_list(run)),
         "best_stops": prospects.best_stops_table(run),
+        "forecast": forecast_sections(run),
+        "plain_warnings": list(dict.fromkeys(for_a_committee(n.text) for n in run.notes if n.kind == "warning")),
         "analyses": analyses.analysis_tables(run),
         "settings": settings_list(run.record["settings"]),
     }
@@ -57,7 +61,8 @@ def _essentials(run: Run) -> dict[str, Any]:
         "figures": decision.figures(run),
         "compared": decision.no_build(run) is not None,
         "sites": sites,
-        "site_table": tables.site_table(run, sites),
+        "site_table": tables.site_table(run, sites[~in_background(sites)]),
+        "other_sites": tables.site_table(run, sites[in_background(sites)]),
         "paradoxes": analyses.paradox_warnings(run, sites),
         "notes": {
             kind: [note.text for note in run.notes if note.kind == kind]

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from aeq_transfer.outputs.view.decision import is_design, no_build, objective
+from aeq_transfer.outputs.view.site_list import has_ranges
 from aeq_transfer.outputs.view.units import Shown
-from aeq_transfer.outputs.view.wording import BLANK, heading, measure, number, percent, signed
+from aeq_transfer.outputs.view.wording import BLANK, heading, measure, number, percent, signed, span
 from aeq_transfer.schema.modes import LABELS, MODES
 from aeq_transfer.schema.run import Run
 
@@ -62,6 +63,14 @@ def site_table(run: Run, sites: pd.DataFrame) -> Table | None:
         _summed("People", sites["travellers"], 0),
         _summed(Shown.of(run).of_money("Cost"), sites["cost"], None),
     ]
+    if has_ranges(sites):
+        note = "is the mean number of vehicles, allowing for the doubt about each site's demand."
+        columns[-1:-1] = [
+            _summed("Expected use", sites["expected_use"], 0, note),
+            Column("80% range", [span(site.use_low, site.use_high) for site in rows]),
+        ]
+    if "observed_use" in sites and sites["observed_use"].notna().any():
+        columns.insert(-1, _summed("Counted today", sites["observed_use"], 0))
     if sites["revenue"].fillna(0).any():
         columns.append(
             _summed(Shown.of(run).of_money("Fees"), sites["revenue"], 0, "are those paid in the period modelled.")

@@ -1,7 +1,8 @@
 """A cross-validation as plain text, for the terminal."""
 
 from aeq_transfer.outputs.terminal.columns import columns
-from aeq_transfer.outputs.view.misses import worst_misses
+from aeq_transfer.outputs.view.counts import worst_misses
+from aeq_transfer.outputs.view.wording import span
 from aeq_transfer.schema.run import Run
 
 
@@ -25,7 +26,7 @@ def validation_text(run: Run) -> str:
             f"{row.spaces:,.0f}",
             f"{row.counted:,.0f}",
             f"{row.forecast:,.0f}",
-            f"{row.low:,.0f} to {row.high:,.0f}",
+            span(row.low, row.high),
         )
         for row in worst_misses(run.tables["validation"]).itertuples()
     ]

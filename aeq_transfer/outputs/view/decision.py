@@ -1,6 +1,6 @@
 """What a run comes to, in plain words: what to build, what it costs and what changes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -74,7 +74,16 @@ def figures(run: Run) -> list[Figure]:
     goal = objective(run) if is_design(run) else None
     shifts = [_change(name, now[name], before[name], name == goal, Shown.of(run)) for name in names]
     benefit = _change("user_benefit", now["user_benefit"], 0, goal == "user_benefit", Shown.of(run))
-    return sorted([*shifts, benefit], key=lambda figure: not figure.is_goal)
+    ranged = [_with_range(run, *each) for each in zip([*names, "user_benefit"], [*shifts, benefit], strict=True)]
+    return sorted(ranged, key=lambda figure: not figure.is_goal)
+
+
+def _with_range(run: Run, name: str, figure: Figure) -> Figure:
+    if (found := run.summary.get("ranges", {}).get(name)) is None:
+        return figure
+    scale = measure(name, Shown.of(run)).scale
+    expected, low, high = (signed(float(f"{scale * found[end]:.2g}")) for end in ("expected", "low", "high"))
+    return replace(figure, detail=f"expect {expected}; 80% range {low} to {high}")
 
 
 def _total(name: str, value: float, shown: Shown) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 from aeq_transfer.outputs.view.decision import Figure, is_design, objective
 from aeq_transfer.outputs.view.site_list import changes, site_list
 from aeq_transfer.outputs.view.units import Shown
-from aeq_transfer.outputs.view.wording import counted, joined, measure, number, percent
+from aeq_transfer.outputs.view.wording import counted, joined, measure, number, percent, span
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
 
@@ -126,6 +126,8 @@ def _use(run: Run, site: Any) -> str:
     if not site.is_open:
         return ""
     users = counted(site.use, _USERS[site.kind])
+    if getattr(site, "use_high", 0) > getattr(site, "use_low", 0):
+        return f": expect {counted(site.expected_use, _USERS[site.kind])} ({span(site.use_low, site.use_high)})"
     if site.occupancy >= 0.9999:
         return f": {users} would fill it" + (f" by {time}" if pd.notna(time := site.fills_at) and time else "")
     return f": {users} would use it"

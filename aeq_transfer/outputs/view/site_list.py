@@ -9,6 +9,7 @@ from aeq_transfer.schema.modes import SITE_KINDS
 from aeq_transfer.schema.run import Run
 
 CHANGED = ("new", "expanded", "reduced", "closed")
+_MOST_UNCHANGED = 15
 
 
 def changes(sites: pd.DataFrame) -> pd.Series:
@@ -17,10 +18,20 @@ def changes(sites: pd.DataFrame) -> pd.Series:
     return resized | ((sites["fee"] - sites["existing_fee"]).abs() > 0) if "existing_fee" in sites else resized
 
 
+def has_ranges(sites: pd.DataFrame) -> bool:
+    return "use_low" in sites and bool((sites["use_high"] > sites["use_low"]).any())
+
+
+def in_background(sites: pd.DataFrame) -> pd.Series:
+    """The open sites that a run leaves as they are, if they are so many that they would bury those that it changes."""
+    same = (sites["capacity"] > 0) & ~changes(sites)
+    return same & (changes(sites).any() and same.sum() > _MOST_UNCHANGED)
+
+
 def site_list(run: Run) -> gpd.GeoDataFrame:
     """All candidates, with `label`, `is_open`, `spaces` (text) and `number`, which is 0 for a site that is not open.
 
-    Open sites come first, by kind and then with the busiest first.
+    Open sites come first, by kind and then with the busiest first. Those `in_background` follow, with no number.
     """
     sites = run.layers["sites"].copy()
     names = sites["name"].fillna("").astype(str).str.strip()
@@ -31,7 +42,9 @@ def site_list(run: Run) -> gpd.GeoDataFrame:
         for kind, capacity in zip(sites["kind"], sites["capacity"], strict=True)
     ]
     kinds = [SITE_KINDS.index(kind) for kind in sites["kind"]]
-    order = np.lexsort((-sites["travellers"].fillna(0).to_numpy(float), kinds, ~sites["is_open"].to_numpy(bool)))
+    order = np.lexsort(
+        (-sites["travellers"].fillna(0).to_numpy(float), kinds, in_background(sites), ~sites["is_open"].to_numpy(bool))
+    )
     sites = sites.iloc[order].reset_index(drop=True)
-    sites["number"] = np.where(sites["is_open"], sites.index + 1, 0)
+    sites["number"] = np.where(sites["is_open"] & ~in_background(sites), sites.index + 1, 0)
     return sites

@@ -69,6 +69,11 @@ def signed(value: float | None, decimals: int | None = None) -> str:
     return "+" + text if text != BLANK and not text.startswith(MINUS) and text.strip("0.") else text
 
 
+def span(low: float, high: float) -> str:
+    """A range of whole things, such as vehicles."""
+    return f"{number(low, 0)} to {number(high, 0)}"
+
+
 def percent(share: float | None, decimals: int = 0) -> str:
     return BLANK if share is None or pd.isna(share) else number(100 * share, decimals) + "%"
 
