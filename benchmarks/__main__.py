@@ -15,6 +15,7 @@ from benchmarks.cities import Cities
 GROUPS = {
     "speed": equilibrium.speed,
     "routes": equilibrium.routes,
+    "start": commands.start,
     "city": commands.city,
     "forecast": forecast.figures,
     "search": search.figures,

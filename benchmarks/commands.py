@@ -4,22 +4,39 @@ import json
 import os
 import shutil
 from collections.abc import Iterator
+from pathlib import Path
 from unittest.mock import patch
 
 import aeq_transfer as at
 from benchmarks.cities import Cities
 from benchmarks.figures import Figure, command
 
+TOWN = Path(__file__).parents[1] / "tests" / "cases" / "town"
 PLANNED = ("--set", 'demand.growth="planned"', "--set", "design.max_load=1.0")
 SHARES = {"car": 0.40, "transit": 0.42, "walk": 0.16, "bike": 0.02}
 
 
-def city(cities: Cities) -> Iterator[Figure]:
+def start(cities: Cities) -> Iterator[Figure]:
+    """What a command costs before any real work. Each version takes its turn, so that both meet the same load."""
     yield Figure("`--help`", min(command("--help").seconds for _ in range(5)), "s", 0.5)
+    versions = [{}] if cities.release is None else [{}, {"python": cities.release}]
+    towns = [shutil.copytree(TOWN, cities.scratch / f"town_{number}") for number in range(len(versions))]
+    turns = [
+        [command("evaluate", town, **one).seconds for town, one in zip(towns, versions, strict=True)] for _ in range(6)
+    ]
+    ours, *older = map(min, zip(*turns, strict=True))
+    yield Figure("The five-zone town: `evaluate`, saved", ours, "s")
+    yield from (Figure("That, over release 0.1.0's", ours / seconds, target=0.5) for seconds in older)
     with patch.dict(os.environ, NUMBA_CACHE_DIR=str(cities.scratch / "no_kernels_yet")):
-        demo = command("demo", "--into", cities.scratch / "first")
-    yield Figure("`demo` (Coquimbo), compiling its kernels as on a fresh install", demo.seconds, "s", 120)
+        ours, *older = [
+            command("demo", "--into", cities.scratch / f"first_{number}", **one).seconds
+            for number, one in enumerate(versions)
+        ]
+    yield Figure("`demo` (Coquimbo), compiling its kernels as on a fresh install", ours, "s", 120)
+    yield from (Figure("That, over release 0.1.0's", ours / seconds, target=0.5) for seconds in older)
 
+
+def city(cities: Cities) -> Iterator[Figure]:
     folder = cities.folder("porto_alegre")
     command("evaluate", folder, "--no-save")
     design = command("design", folder, "--json")
