@@ -6,7 +6,7 @@ from typing import Any
 
 import geopandas as gpd
 
-from aeq_transfer.analysis.appraisal.table import set_appraisal
+from aeq_transfer.analysis.appraisal.table import forget_site_values, set_appraisal
 from aeq_transfer.analysis.compare import dotted, same_totals
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.locations import main_project
@@ -40,6 +40,8 @@ def reappraise(run: Run, folder: Path | None, overrides: Mapping[str, Any]) -> N
     chosen = override(parse_settings(values, "The run's settings"), overrides)
     costs = own["costs"] | {"value_of_time": own["costs"]["value_of_time"] or chosen.costs.value_of_time}
     run.record["settings"] = own | {"appraisal": chosen.appraisal.model_dump(), "costs": costs}
+    if chosen.appraisal.model_dump() != own["appraisal"]:
+        forget_site_values(run)
     set_appraisal(run)
 
 

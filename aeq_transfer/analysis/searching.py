@@ -35,6 +35,8 @@ STEP = "Searching"
 CHECKPOINT_SECONDS = 10
 POOL_SECONDS = 15
 """A search shorter than this on one core is over before other processes could help."""
+THREADED_ZONES = 500
+"""With so many, one solve already uses every core, and more processes would only take memory."""
 TYPICAL_STEPS = 3
 
 Aim = tuple[Space, Fitness]
@@ -141,6 +143,7 @@ class SearchRunner(ExitStack):
             seconds = self.designs * self.limits.solve_seconds or self.count * self.limits.seconds(self.space)
             room = memory_available() // memory_needed(solver.evaluator.model.zones, self.settings)
             useful = min(seconds, self.options.time_limit or math.inf) > POOL_SECONDS
+            useful &= solver.evaluator.model.zones < THREADED_ZONES
             count = int(min(cores(), room, self.designs or self.limits.batch)) if useful else 1
         return LocalPool(solver, self.notes, count) if count > 1 else Workers(solver)
 

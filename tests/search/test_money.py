@@ -1,5 +1,7 @@
 """Net benefit, fees, stages and filling times, against `evaluate` and against closed forms."""
 
+import copy
+import json
 from itertools import product
 
 import numpy as np
@@ -67,6 +69,14 @@ def test_each_sites_net_benefit_is_what_the_design_would_lose_without_it(dear, t
         assert found.summary["sites"][site]["net_benefit"] == pytest.approx(lost, rel=1e-3)
     page = found.report(tmp_path / "report.html").read_text()
     assert page.index("This plan returns") < page.index("for each 1 that it costs") < page.index("Transit share")
+
+
+def test_other_appraisal_values_leave_no_stale_value_of_a_site(dear):
+    found = copy.deepcopy(dear[1])
+    found.appraise({"appraisal.years": 5})
+    assert found.summary["net_benefit"] < dear[1].summary["net_benefit"]
+    assert found.sites["net_benefit"].isna().all()
+    assert "for each 1" not in str(found)
 
 
 def test_when_nothing_pays_nothing_is_built_and_the_best_site_is_named():
@@ -160,6 +170,7 @@ def test_the_order_of_building_is_the_best_of_all_sequences(objective, budgets):
         found = study.design(exhaustive=exhaustive)
         assert found.tables["stages"]["value"].sum() == pytest.approx(max(values), rel=1e-4)
         assert set(found.tables["order"]["year"]) == {0, 6}
+        assert [stage["year"] for stage in json.loads(json.dumps(found.summary))["stages"]] == [0, 6]
 
 
 def test_a_full_lot_fills_when_its_spaces_share_of_demand_has_arrived():

@@ -56,6 +56,18 @@ def _set_ranges(run: Run, values: Mapping[str, float]) -> None:
         ranges["benefit_cost_ratio"] = {end: factor * value / costs for end, value in period.items()}
 
 
+def forget_site_values(run: Run) -> None:
+    """What single sites are worth takes the model to work out, so it cannot follow a change of values."""
+    sites = run.layers["sites"]
+    if "net_benefit" in sites:
+        blank = dict.fromkeys(("net_benefit", "chance_of_paying", "fee_gain", "spaces_gain"), np.nan)
+        run.layers["sites"] = sites.assign(**blank, gain=sites["gain"].where(sites["net_benefit"].isna()), better="")
+    for figures in run.summary["sites"].values():
+        for name in ("net_benefit", "chance_of_paying", "better"):
+            figures.pop(name, None)
+    run.summary.pop("unspent", None)
+
+
 def _stated(run: Run) -> "_Stated":
     settings = run.record["settings"]
     return _Stated(settings["appraisal"] | {"value_of_time": settings["costs"]["value_of_time"]})
