@@ -81,7 +81,8 @@ def site_table(run: Run, sites: pd.DataFrame) -> Table | None:
         columns.append(Column("Pressure", prices, note=note))
     if is_design(run) and sites["marginal_value"].fillna(0).any():
         goal = measure(objective(run), Shown.of(run))
-        values = [signed(100 * site.marginal_value * goal.scale, 2) for site in rows]
+        decimals = 0 if objective(run) == "net_benefit" else 2
+        values = [signed(100 * site.marginal_value * goal.scale, decimals) for site in rows]
         note = f"is the change in {goal.titled(goal.label.lower())} at the rate that one more space would bring."
         columns.append(Column("Per 100 more spaces", values, note=note))
     return Table(columns, [(site.kind, site.number) for site in rows])

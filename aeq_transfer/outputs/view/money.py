@@ -52,10 +52,13 @@ def money_sentences(run: Run) -> list[str]:
     values, sentences = _appraised(run), []
     if values:
         net, costs = values["Net present value"], values["Present costs"]
-        verdict = f"{amount(abs(net))} {'more' if net >= 0 else 'less'} than the {amount(costs)} that it costs to build and keep up"
+        verdict = f"{amount(abs(net))} {'more' if net >= 0 else 'less'} than the {amount(costs)} that it costs"
         opening = "If all were built now, this plan would return" if "stages" in run.tables else "This plan returns"
         returns = f"{opening} {amount(values['Present benefits'])} in today's money"
-        sentences += [f"{returns}, which is {verdict}." if costs else f"{returns}, and builds nothing.", _sureness(run)]
+        sentences += [
+            f"{returns}, which is {verdict} with upkeep." if costs else f"{returns}, and builds nothing.",
+            _sureness(run),
+        ]
     if "stages" in run.tables:
         sentences.append(_stages(run))
     return [*sentences, why_unspent(run)] if "unspent" in run.summary else sentences
