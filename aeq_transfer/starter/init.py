@@ -138,8 +138,9 @@ def propose_candidates(folder: Path, period: int | None = None, count: int = MOS
         settings = Settings.model_validate(
             {name: table for name, table in stated.items() if name not in ("sites", "demand")}
         )
-        if not (study.sites.file or study.sites.layer or site_values.has_candidates(folder)):
-            stated.pop("sites", None)
+        if "sites" in stated and not (study.sites.file or study.sites.layer or site_values.has_candidates(folder)):
+            # How people choose among sites still holds, but what was fitted to sites that are gone does not.
+            stated["sites"] |= {"constants": {}, "spreads": {}}
         inputs, whole = read_study(folder, settings, Notes()), Settings.model_validate(stated)
         draft.set("costs", "value_of_time", settings.costs.value_of_time)
     else:
