@@ -15,11 +15,11 @@ from aeq_transfer.outputs.transaction import insert
 from aeq_transfer.starter.sample_network import add_feature, without_triggers
 
 LINE = "Invented rapid line"
-METRES_A_SECOND = 60 / 3.6
+METRES_A_SECOND = 50 / 3.6
 DWELL_SECONDS = 40
-FIRST_DEPARTURES = range(6 * 3600, 22 * 3600, 6 * 60)
+FIRST_DEPARTURES = range(6 * 3600, 22 * 3600, 10 * 60)
 SEATS, PLACES = 200, 600
-JOBS_A_RESIDENT = 1 / 8
+JOBS_A_RESIDENT = 1 / 4
 CENTRE_METRES = 700
 
 _AGENCY = 2
