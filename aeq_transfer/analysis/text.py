@@ -5,6 +5,7 @@ import pandas as pd
 
 from aeq_transfer.analysis.appraisal.table import LEFT_OUT
 from aeq_transfer.outputs.terminal.columns import columns
+from aeq_transfer.outputs.view.appraisal import shown_appraisal
 from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.outputs.view.wording import measure
 from aeq_transfer.schema.modes import LABELS, OBJECTIVES
@@ -48,7 +49,7 @@ def appraisal_text(run: Run) -> str:
     table = run.tables["appraisal"]
     if table.empty:
         return "This run is no-build, so there is nothing to appraise."
-    table = Shown.of(run).appraisal(table)
+    table = shown_appraisal(run)
     shown, left_out = table[table["item"] != LEFT_OUT], table["basis"][table["item"] == LEFT_OUT]
     width = shown["unit"].str.len().max()
     rows = [["Against no-build", ""], *([row.item, _number(row.value)] for row in shown.itertuples())]

@@ -3,8 +3,10 @@
 import re
 
 import pytest
+from matplotlib.figure import Figure
 
 import aeq_transfer as at
+from aeq_transfer.outputs.view.map_layers import map_layers
 from aeq_transfer.outputs.view.warnings import for_a_committee
 from tests.suburbs import BEHAVIOUR, suburbs
 
@@ -37,6 +39,26 @@ def test_a_design_shows_its_own_sites_first_with_ranges_parts_and_classes(study,
         assert part in page
 
 
+def test_the_map_numbers_only_the_changed_sites_and_draws_only_their_catchments(study):
+    result = study.evaluate({"L005": 20})
+    layers, ax = map_layers(result._run), result.plot(ax=Figure().subplots())
+    assert set(layers.catchments.site_id) == set(layers.sites.site_id) == {"L005"}
+    assert [text.get_text() for text in ax.texts if text.get_text().isdigit()] == ["1"]
+    assert "19 unchanged Park-and-Ride sites" in [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_the_appraisal_shows_the_expected_worth_and_its_range(tmp_path):
+    values = {"appraisal.years": 30, "appraisal.discount_rate": 0.03, "appraisal.periods_per_year": 500}
+    frames = suburbs(0, stations=4, settings=BEHAVIOUR | values | {"appraisal.upkeep": 0.02})
+    frames["sites"] = frames["sites"].assign(existing_capacity=20, unit_cost=5000)
+    result = at.Study.from_frames(**frames).evaluate({"L004": 200})
+    ratio = result.summary["ranges"]["benefit_cost_ratio"]
+    assert ratio["low"] < ratio["high"]
+    for text in (result.text("appraisal"), result.report(tmp_path / "plan.html").read_text(encoding="utf-8")):
+        assert "Expected net present value" in text
+        assert f"80% range {ratio['low']:.2f} to {ratio['high']:.2f}, given" in text
+
+
 @pytest.mark.parametrize(
     ("warning", "plain"),
     [
@@ -52,6 +74,21 @@ def test_a_design_shows_its_own_sites_first_with_ranges_parts_and_classes(study,
             "12.5 trips start and end in one zone. They use no link. Raise costs.max_walk.",
             "12.5 trips start and end in one zone. They use no link.",
         ),
+        (
+            "90 trips from zone 1, 2, 3, 4, 5, 6, 7, 8 and 4 more have no path.",
+            "90 trips from 12 zones have no path.",
+        ),
+        ("No trip can use site a, b, c, d, e, so none is built.", "No trip can use 5 sites, so none is built."),
+        ("Nobody can use sites a, b, c, d, e: they reach no stop.", "Nobody can use 5 sites: they reach no stop."),
+        (
+            "stop_times.txt: 9 of 80 trips are left out (a, b, c, d and 5 more). Correct them if they matter.",
+            "stop_times.txt: 9 of 80 trips are left out.",
+        ),
+        (
+            "These sites take link 4, 5 above design.max_load. Widen those links.",
+            "These sites take link 4, 5 above the limit on road load.",
+        ),
+        ("network.walk_speed = 1.4 is very slow. Give km/h.", "The study's walk speed of 1.4 is very slow."),
     ],
 )
 def test_a_committee_reads_what_a_warning_means_and_no_setting(warning, plain):

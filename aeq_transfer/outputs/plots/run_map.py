@@ -35,7 +35,7 @@ def plot_run(run: Run, ax: Axes | None = None) -> Axes:
         shape = (east - west) / (north - south)
         width = min(7.5, 6.5 * shape)
         _, ax = plt.subplots(figsize=(width + 3.8, max(width / shape, 4) + 0.9), layout="compressed")
-    key = [*_network(ax, layers), *_catchments(ax, layers), *_sites(ax, layers.sites)]
+    key = [*_network(ax, layers), *_catchments(ax, layers), *_background(ax, layers), *_sites(ax, layers.sites)]
     ax.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
     ax.spines[:].set_color(palette.STREET)
     title = textwrap.fill(f"{study_name(run)}: {headline(run)}", 75)
@@ -79,6 +79,17 @@ def _catchments(ax: Axes, layers: MapLayers) -> list[Line2D]:
         for kind, colour in palette.KIND_COLOURS.items()
         if (rays["kind"] == kind).any()
     ]
+
+
+def _background(ax: Axes, layers: MapLayers) -> list[Line2D]:
+    key: list[Line2D] = []
+    for kind, sites in layers.background.groupby("kind"):
+        marker, label = (
+            _MARKERS[palette.KIND_SHAPES[str(kind)]],
+            counted(len(sites), f"unchanged {LABELS[str(kind)]} site"),
+        )
+        key += ax.plot(sites.geometry.x, sites.geometry.y, marker, ms=3, color=palette.MUTED, mew=0, label=label)
+    return key
 
 
 def _sites(ax: Axes, sites: pd.DataFrame) -> list[Line2D]:

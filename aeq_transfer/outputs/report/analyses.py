@@ -5,6 +5,7 @@ import math
 import pandas as pd
 
 from aeq_transfer.outputs.report.tables import Column, Table
+from aeq_transfer.outputs.view.appraisal import shown_appraisal
 from aeq_transfer.outputs.view.gains import frontier_gains
 from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.outputs.view.wording import BLANK, MEASURES, counted, heading, measure, number, signed
@@ -33,7 +34,7 @@ def analysis_tables(run: Run) -> dict[str, Table | None]:
     if "appraisal" in frames and frames["appraisal"].empty:
         del frames["appraisal"]
     if "appraisal" in frames:
-        frames["appraisal"] = Shown.of(run).appraisal(frames["appraisal"])
+        frames["appraisal"] = shown_appraisal(run)
     if "frontier" in frames:
         frames["frontier"] = frontier_gains(run)
     if "limits" in frames:

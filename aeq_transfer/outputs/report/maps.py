@@ -29,12 +29,14 @@ def maps(layers: MapLayers) -> dict[str, figure]:
     _network(sites, streets + transit)
     _catchments(sites, layers.catchments)
     _unused_sites(sites, layers.sites[~layers.sites["is_open"]])
+    _background_sites(sites, layers.background)
     _open_sites(sites, layers.sites[layers.sites["is_open"]], "sites")
     plots = {"sites": sites}
     for kind, stops in () if layers.opportunities is None else layers.opportunities.groupby("kind"):
         plots[f"opportunities_{kind}"] = plot = _blank_map(layers)
         _network(plot, [streets[1], transit[1]])
         _stops(plot, stops)
+        _background_sites(plot, layers.background[layers.background["kind"] == kind])
         _open_sites(
             plot, layers.sites[layers.sites["is_open"] & (layers.sites["kind"] == kind)].assign(weight=0), "rivals"
         )
@@ -154,6 +156,15 @@ def _unused_sites(plot: figure, sites: gpd.GeoDataFrame) -> None:
     source = _points(sites, site=sites["label"], kind=sites["kind"].map(LABELS), works=sites["status"].map(heading))
     dots = plot.scatter("x", "y", source=source, size=6, fill_color="white", line_color=palette.MUTED)
     _hover(plot, dots, "site", "kind", "works")
+
+
+def _background_sites(plot: figure, sites: gpd.GeoDataFrame) -> None:
+    if sites.empty:
+        return
+    figures = {"site": sites["label"], "spaces": sites["spaces"], "full": sites["occupancy"].map(percent)}
+    source = _points(sites, shape=sites["kind"].map(palette.KIND_SHAPES), **figures)
+    marks = plot.scatter("x", "y", source=source, size=6, marker="shape", color=palette.MUTED, line_color="white")
+    _hover(plot, marks, *figures)
 
 
 def _open_sites(plot: figure, sites: gpd.GeoDataFrame, name: str) -> None:

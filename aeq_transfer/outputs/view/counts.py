@@ -40,7 +40,7 @@ def counts_sentence(run: Run, table: pd.DataFrame) -> str:
             f"Each site was forecast without its own count, and {percent(run.summary['coverage'])} of the counts lie "
             "in their 80% range."
         )
-    if table["site_id"].isin(settings["constants"]).any():
+    if table["site_id"].isin([*settings["constants"], *settings.get("spreads", {})]).any():
         return f"{text}. The model was fitted to these counts, so this is no test of it."
     return f"{text}."
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from aeq_transfer.outputs.view import palette
 from aeq_transfer.outputs.view.opportunities import banded
-from aeq_transfer.outputs.view.site_list import site_list
+from aeq_transfer.outputs.view.site_list import in_background, site_list
 from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.schema.run import Run
 
@@ -38,6 +38,8 @@ class MapLayers:
     """The busiest of each site, with `colour` and `weight` (0 to 1)."""
     sites: gpd.GeoDataFrame
     """As `site_list`, with `weight`, and a unit vector `side_x`, `side_y` towards free room for its number."""
+    background: gpd.GeoDataFrame
+    """The open sites that are left out of `sites` and `catchments`, so that the changed ones stand out."""
     traffic: gpd.GeoDataFrame
     """Links whose car flow changes noticeably, with `colour` and `weight`."""
     zones: gpd.GeoDataFrame
@@ -51,7 +53,11 @@ class MapLayers:
 
 def map_layers(run: Run) -> MapLayers | None:
     """None if the run has no geometry to draw."""
-    layers = {name: _drawable(layer) for name, layer in (run.layers | {"sites": site_list(run)}).items()}
+    every = site_list(run)
+    same = in_background(every)
+    layers = run.layers | {"sites": every[~same], "background": every[same]}
+    layers["catchments"] = layers["catchments"][~layers["catchments"]["site_id"].isin(every["site_id"][same])]
+    layers = {name: _drawable(layer) for name, layer in layers.items()}
     if layers["links"].empty:
         return None
     west, south, east, north = layers["links"].total_bounds
@@ -65,7 +71,7 @@ def map_layers(run: Run) -> MapLayers | None:
     is_main = types.str.match(_MAIN_ROADS) | is_small
     # A city's network often reaches far into the country, which would leave its sites in a heap.
     subject = links.geometry[is_street] if is_small or rays.empty else rays.geometry
-    bounds = _frame(pd.concat([subject, sites.geometry]))
+    bounds = _frame(pd.concat([subject, sites.geometry, layers["background"].geometry]))
     span = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
     for name in ("links", "lines", "zones"):
         layers[name].geometry = layers[name].geometry.simplify(_DETAIL * span, preserve_topology=name == "zones")
@@ -78,6 +84,7 @@ def map_layers(run: Run) -> MapLayers | None:
         main_transit_label=main_transit_label,
         catchments=rays,
         sites=_with_sides(sites.assign(weight=np.sqrt(_weight(sites["capacity"]))), span),
+        background=layers["background"],
         traffic=_traffic(links[is_street]),
         zones=_zones(layers["zones"]),
         opportunities=banded(layers["opportunities"]) if "opportunities" in layers else None,
