@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from aeq_transfer.inputs.transit import read_timetable
+from aeq_transfer.network.timetable.router import StrategyRouter
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import Settings
 from tests.street_networks import point
@@ -254,3 +255,13 @@ def test_a_rule_that_cannot_be_followed_is_named(leg, tables, message):
     notes = Notes()
     assert cost(leg(WEST + EAST, notes=notes, **tables)) == minutes(BUT_THE_WALK + 3)
     assert any(message in text for text in notes.of_kind("warning"))
+
+
+def test_a_new_site_needs_no_new_search_and_a_changed_feed_does(leg, monkeypatch):
+    stops = {"Z": (10_000, -400, 0, "end"), "end": (10_000, -400, 1), "door": (10_000, 0, 2, "end")}
+    runs, rules = through() + trips("S", "AM", 8), RULES + "M,M,2,60,S,E"
+    first = cost(leg(runs, stops, transfers=rules))
+    assert cost(leg(runs, stops, transfers=rules, pathways=PATHWAYS + "door,Z,1,60")) == minutes(first - 3)
+    monkeypatch.delattr(StrategyRouter, "_search")
+    again = leg(runs, stops, sites=[(0, 0)], transfers=rules)
+    assert [cost(again), cost(again, 3)] == minutes([first, first - 2])
