@@ -6,7 +6,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import aeq_transfer as at
+from aeq_transfer.outputs.report.prospects import full_lots_table
 from aeq_transfer.outputs.view.map_layers import map_layers
+from aeq_transfer.outputs.view.site_list import site_list
 from aeq_transfer.outputs.view.warnings import for_a_committee
 from tests.suburbs import BEHAVIOUR, suburbs
 
@@ -57,6 +59,12 @@ def test_the_appraisal_shows_the_expected_worth_and_its_range(tmp_path):
     for text in (result.text("appraisal"), result.report(tmp_path / "plan.html").read_text(encoding="utf-8")):
         assert "Expected net present value" in text
         assert f"80% range {ratio['low']:.2f} to {ratio['high']:.2f}, given" in text
+
+
+def test_the_table_of_full_lots_keeps_the_changed_and_the_fullest(study):
+    sites = site_list(study.evaluate({"L005": 20})._run)
+    names = full_lots_table(sites.assign(clearing_fee=sites.index + 1.0)).columns[0]
+    assert names.cells == ["L005", *sites.label[5:]] and "4 more" in names.note
 
 
 @pytest.mark.parametrize(

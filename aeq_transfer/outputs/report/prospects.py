@@ -6,12 +6,14 @@ from aeq_transfer.outputs.report.tables import Column, Table
 from aeq_transfer.outputs.view.decision import objective
 from aeq_transfer.outputs.view.money import amount
 from aeq_transfer.outputs.view.opportunities import best_stops
+from aeq_transfer.outputs.view.site_list import changes
 from aeq_transfer.outputs.view.units import Shown
 from aeq_transfer.outputs.view.wording import BLANK, measure, number
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
 
 _BETTER = {"fee": "A fee", "spaces": "More spaces", "neither": "Neither"}
+_MOST_UNCHANGED = 15
 
 
 def _amounts(values: pd.Series) -> list[str]:
@@ -24,9 +26,13 @@ def full_lots_table(sites: pd.DataFrame) -> Table | None:
     sites = sites.assign(fills_at=sites["fills_at"].fillna(""))
     if (sites := sites[(sites["fills_at"] != "") | sites["clearing_fee"].notna()]).empty:
         return None
+    unchanged = sites[~changes(sites)].sort_values("clearing_fee", ascending=False)
+    left_out = unchanged.index[_MOST_UNCHANGED:]
+    sites = sites.drop(left_out)
+    others = f"leaves out {len(left_out):,} more with less excess demand, which the run's sites layer has."
     clears = "is the fee at which the lot would just fill, so that nobody is turned away."
     columns = [
-        Column("Site", list(sites["label"]), is_number=False),
+        Column("Site", list(sites["label"]), is_number=False, note=others if len(left_out) else ""),
         Column("Spaces", list(sites["spaces"])),
         Column("Fills at", [time or BLANK for time in sites["fills_at"]]),
         Column("Fee that clears", [number(fee, 2) for fee in sites["clearing_fee"]], note=clears),

@@ -31,7 +31,7 @@ def benefit_sentence(run: Run) -> str:
     each, most = run.summary["user_benefit"] / added, 1 / run.record["settings"]["choice"]["mode_scale"]
     return (
         f"The benefit is {number(each, 1)} minutes for each added user of a site. A logit model credits up to about "
-        f"{number(most, 0)} to anyone who takes up a new option, whatever time and money it saves."
+        f"{number(most, 0)} minutes to anyone who takes up a new option, whatever time and money it saves."
     )
 
 
