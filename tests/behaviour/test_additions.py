@@ -129,3 +129,19 @@ def test_todays_size_is_evidence_and_a_chosen_size_is_not():
     chosen, today = ([lot_figures(study, [(k, 0)], existing)[0] for k in (3000, 6000)] for existing in (False, True))
     assert chosen[1] == pytest.approx(chosen[0], rel=1e-3)
     assert today[1] > 1.05 * today[0]
+
+
+def test_planned_growth_the_paradox_scan_and_the_search_work_with_every_addition():
+    changes = NEST | SHORT | {"sites.overlap": True, "choice.tolerance": 1e-7}
+    study, design = with_twins(0, changes)
+    study["sites"] = study["sites"].assign(step=40, max_capacity=80, unit_cost=1, fixed_cost=10)
+    opened = at.Study.from_frames(**study)
+    found, best = (opened.design(budget=150, exhaustive=every, workers=1).summary for every in (False, True))
+    assert found["new_trips"] == pytest.approx(best["new_trips"], rel=1e-6)
+    assert "best_sizes" in opened.paradox(design, sites=["s1"]).tables
+
+    changes |= {"demand.growth": "planned", "design.max_load": 1.0, "design.objective": "car_distance"}
+    planned = at.Study.from_frames(**with_twins(0, changes)[0])
+    results = [planned.evaluate(design | {"s1": spaces}) for spaces in (9.5, 10, 10.5)]
+    slope = results[2].summary["car_distance"] - results[0].summary["car_distance"]
+    assert abs(slope) > 1e-3 and results[1].sites["marginal_value"][1] == pytest.approx(slope, rel=0.05)

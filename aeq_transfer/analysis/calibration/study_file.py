@@ -60,7 +60,7 @@ def write_constants(folder: Path, calibrated: Calibrated, with_shares: bool) -> 
 def _with_estimates(text: str, settings: Settings, estimates: pd.DataFrame) -> str:
     for row in estimates.itertuples():
         table, key, *kind = row.setting.split(".")
-        mark = f"Calibrated to observed counts, with a standard error of {row.standard_error:.2g}"
+        mark = f"Calibrated to observed counts, with a standard error of {float(f'{row.standard_error:.2g}'):g}"
         if not kind:
             document = tomlkit.parse(text)
             parent = _child(document, table, tomlkit.table())
@@ -76,7 +76,7 @@ def _with_estimates(text: str, settings: Settings, estimates: pd.DataFrame) -> s
     }
     for place, (values, mark) in tables.items():
         text = _commented(text, _edited(text, *place, values, str.strip, alone=True), mark)
-    return text
+    return re.sub(r"(?m)^([^#\n].*observed_use)\n\[", r"\1\n\n[", text)
 
 
 def _edited(
