@@ -42,10 +42,8 @@ def figures(cities: Cities) -> Iterator[Figure]:
     folder = with_defaults(cities, "seattle")
     study = at.Study.open(folder)
     sites = study.evaluate().sites
-    fine = at.Study.open(with_defaults(cities, "seattle_fine")).evaluate().sites["expected_use"].sum()
     total = sites["expected_use"].sum()
     yield Figure("Defaults: total off the counts", 100 * abs(total / sites["observed_use"].sum() - 1), "%", 20)
-    yield Figure("Defaults: 3,700 zones off 938", 100 * abs(fine / total - 1), "%", 10)
     yield from _against_surveys("Defaults", study)
 
     unfitted = at.Study.open(folder, settings=UNFITTED)
@@ -66,3 +64,11 @@ def figures(cities: Cities) -> Iterator[Figure]:
         peer = command("evaluate", cities.scratch / "seattle", "--no-save", python=cities.release).seconds
         yield Figure("`calibrate` over release 0.1.0's `evaluate`", calibrating.seconds / peer, target=5)
         yield Figure("`validate` over the same", validating.seconds / peer, target=15)
+
+
+def zones(cities: Cities) -> Iterator[Figure]:
+    runs = [
+        command("evaluate", with_defaults(cities, name), "--no-save", "--json") for name in ("seattle", "seattle_fine")
+    ]
+    coarse, fine = (sum(site["expected_use"] for site in json.loads(run.output)["sites"].values()) for run in runs)
+    yield Figure("Defaults: the total with 3,700 zones, off that with 938", 100 * abs(fine / coarse - 1), "%", 10)

@@ -9,7 +9,7 @@ from aeq_transfer.starter.draft import Draft
 
 SEATTLE = "as estimated in Seattle"
 
-_CONSTANTS: dict[Mode, int] = {"bike": 50, "walk": -20, "transit": -8, "park_ride": -13, "bike_ride": 8, "kiss_ride": 5}
+_CONSTANTS: dict[Mode, int] = {"bike": 50, "walk": -20, "transit": -8, "park_ride": -14, "bike_ride": 8, "kiss_ride": 5}
 _SHORT_TRIPS: dict[Mode, int] = {"park_ride": 13, "bike_ride": 5, "kiss_ride": 13}
 
 
@@ -37,8 +37,8 @@ def _draft_sites(draft: Draft) -> None:
         "sites", "Values from Seattle rest on 210 lots' counts, published by the Puget Sound Regional Council."
     )
     draft.set("sites", "overlap", True, "Sites side by side count as one choice")
-    draft.assume("sites", "spread", 1.0, f"how far a new site's demand may be from the forecast, {SEATTLE}")
-    draft.assume("sites", "existing_spread", 0.9, f"the same for an existing lot, {SEATTLE}")
+    draft.assume("sites", "spread", 1.1, f"how far a new site's demand may be from the forecast, {SEATTLE}")
+    draft.assume("sites", "existing_spread", 1.0, f"the same for an existing lot, {SEATTLE}")
     draft.assume("sites", "size_weight", 4.5, f"large lots were built where demand is large, {SEATTLE}")
     draft.assume("sites", "typical_size", 600, f"an existing lot that is as attractive as a new one, {SEATTLE}")
 

@@ -26,7 +26,7 @@ from aeq_transfer.settings import Settings
 MOST_STEPS = 15
 SETTLED, NUDGE = 0.08, 1e-3
 """Steps, in standard deviations of the priors."""
-ODD, WIDER = 0.03, 3.0
+ODD, WIDER = 0.06, 3.0
 """This share of sites is taken to miss so many times more widely, which keeps an odd one from bending the fit."""
 HALF_TRUSTED = 30
 """With so many counts, the forecasts are moved half way to adding up to them."""
