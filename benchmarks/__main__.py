@@ -18,6 +18,7 @@ GROUPS = {
     "start": commands.start,
     "city": commands.city,
     "forecast": forecast.figures,
+    "zones": forecast.zones,
     "search": search.figures,
     "design": region.against_release,
     "region": region.command_time,
