@@ -3,6 +3,7 @@
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -134,7 +135,7 @@ def propose_candidates(folder: Path, period: int | None = None, count: int = MOS
     if own_file(folder):
         study = read_settings(folder)
         transit = study.transit.model_copy(update={"period": period, "start": None, "end": None} if period else {})
-        stated = study.model_dump(exclude_unset=True) | {"transit": transit}
+        stated: dict[str, Any] = study.model_dump(exclude_unset=True) | {"transit": transit}
         settings = Settings.model_validate(
             {name: table for name, table in stated.items() if name not in ("sites", "demand")}
         )
