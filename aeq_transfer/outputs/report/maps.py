@@ -18,7 +18,7 @@ from aeq_transfer.outputs.view.wording import heading, number, percent, signed
 from aeq_transfer.schema.modes import LABELS
 
 _PAGE_WIDTH = 880
-_TICKS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000]
+_TICKS: list[float] = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000]
 
 
 def maps(layers: MapLayers) -> dict[str, figure]:
