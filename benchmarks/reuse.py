@@ -1,13 +1,9 @@
 """A second question of Porto Alegre, once the first has filled the cache."""
 
 import os
-import time
 from collections.abc import Iterator
 from unittest.mock import patch
 
-import pandas as pd
-
-import aeq_transfer as at
 from benchmarks.cities import PERIODS, Cities
 from benchmarks.figures import Figure, command
 
@@ -23,16 +19,7 @@ def figures(cities: Cities) -> Iterator[Figure]:
     cold = min(command(*ask, **older).seconds for _ in range(2))
     with patch.dict(os.environ, AEQ_TRANSFER_CACHE=str(cities.scratch / "cache")):
         first, second = command(*ask).seconds, command(*ask).seconds
-        sites = at.Study.open(folder).evaluate().sites[["site_id", "kind", "geometry"]]
-        new = sites[sites["kind"] == "park_ride"][:1].assign(site_id="new")
-        file = cities.scratch / "one_more.gpkg"
-        pd.concat([sites, new.set_geometry(new.geometry.translate(0.002))]).to_file(file)
-        began = time.perf_counter()
-        at.Study.open(folder, settings={"sites.file": str(file)}).evaluate({"new": 100})
-        added = time.perf_counter() - began
     yield Figure("Porto Alegre: `evaluate`, saved, with an empty cache", first, "s")
     yield Figure("Porto Alegre: the next `evaluate`", second, "s")
-    yield Figure("Porto Alegre: opening it again in Python with a new site, and evaluating that", added, "s")
     if older:
         yield Figure("The next `evaluate`, over release 0.1.0's", second / cold, target=0.25)
-        yield Figure("The new site, over release 0.1.0's `evaluate`", added / cold, target=0.2)

@@ -39,6 +39,11 @@ class Packer:
             case np.ndarray() if value.dtype != object:
                 return ["array", self._position(value)]
             case np.ndarray() if value.size and shapely.is_valid_input(value).all():
+                if (
+                    not self.to_restore
+                    and (kinds := shapely.get_type_id(value)).max() <= shapely.GeometryType.LINESTRING
+                ):
+                    return ["corners", kinds, *shapely.get_coordinates(value, return_index=True)]  # for speed alone
                 return ["shapes", *_joined(shapely.to_wkb(value))]
             case np.ndarray():
                 return ["objects", *value]

@@ -23,7 +23,8 @@ from aeq_transfer.problem.memo import Traffic
 RAMP = 3
 """Rounds over which demand rises to its full size, which keeps the first ones from wild overloads."""
 MANY_PAIRS, FAINT_SHARE = 2_000_000, 0.01
-"""From so many pairs of zones, the faintest, with that share of the cars between them, get one route each."""
+"""From so many pairs of zones, the faintest, with that share of the cars between them, get one route each, and shadow
+prices are found along with the rounds."""
 
 
 class BuildUp(NamedTuple):
@@ -62,9 +63,16 @@ def build_up(model: Model, network: Supernetwork, capacity: Floats, rounds: int)
 def _choose(model: Model, capacity: Floats, start: Start | None, layers: list[str]) -> tuple[dict[str, Floats], Start]:
     conditions = Conditions(model, capacity, tolerance=0.05)
     guess = Guess(conditions, conditions.guess(start))
-    with suppress(InfeasibleError):  # the solve that counts will say so
-        guess = improve(guess, Effort(), 10)
-    return {layer: guess.loading.leg_flows(layer) for layer in layers}, guess.start
+    if model.zones**2 < MANY_PAIRS:
+        with suppress(InfeasibleError):  # the solve that counts will say so
+            guess = improve(guess, Effort(), 10)
+        start = guess.start
+    else:
+        # Newton's steps would take longer than all the paths. Use falls no faster than this with price, so it is safe.
+        rise = np.log(np.maximum(guess.overflow + 1, 1e-3)) / model.scales.route
+        prices = np.concatenate([np.zeros_like(guess.flows), np.maximum(guess.prices + rise, 0)])
+        start = Start((guess.start.flows + guess.loading.flows) / 2, conditions.spread(prices))
+    return {layer: guess.loading.leg_flows(layer) for layer in layers}, start
 
 
 def _allowed(model: Model, cars: Floats) -> Ints:
