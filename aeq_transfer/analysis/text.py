@@ -7,7 +7,7 @@ from aeq_transfer.analysis.appraisal.table import LEFT_OUT
 from aeq_transfer.outputs.terminal.columns import columns
 from aeq_transfer.outputs.view.appraisal import shown_appraisal
 from aeq_transfer.outputs.view.units import Shown
-from aeq_transfer.outputs.view.wording import measure
+from aeq_transfer.outputs.view.wording import measure, number
 from aeq_transfer.schema.modes import LABELS, OBJECTIVES
 from aeq_transfer.schema.run import Run
 
@@ -39,7 +39,7 @@ def fit_text(fit: pd.DataFrame) -> str:
 
 def estimates_text(estimates: pd.DataFrame) -> str:
     rows = [
-        [row.setting, f"{row.prior:.3g}", f"{row.estimate:.3g}", f"{row.standard_error:.2g}"]
+        [row.setting, *map(number, (row.prior, row.estimate, float(f"{row.standard_error:.2g}")))]
         for row in estimates.itertuples()
     ]
     return columns([["Estimated from the counts", "Prior", "Estimate", "Standard error"], *rows])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -81,7 +81,7 @@ class ClassLoading:
         self._total(self.each_block(lambda block: block.flows(fixed)), fixed)
         return {layer: (fixed | self.routed_trips)[layer] for layer in self.offer.legs}
 
-    def by_mode(self, work: Callable[[OriginBlock], Floats], join: Callable[[list[Floats]], Floats] = sum) -> Floats:
+    def by_mode(self, work: Callable[[OriginBlock], Floats], join: Callable[[list[Floats]], Any] = sum) -> Floats:
         """[M, ...] What `work` gives for each option of each block, joined over the blocks."""
         by_option = join(list(self.each_block(work)))
         totals = np.zeros((len(self.model.modes), *by_option.shape[1:]))

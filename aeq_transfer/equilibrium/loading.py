@@ -7,6 +7,7 @@ road space that each of its people takes. On a crowded train all count alike, so
 """
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -86,7 +87,7 @@ class Loading:
         if self.alike and len(self.classes) == 1:
             return self.classes[0].leg_trips[layer]
         weights = self.road_weights if layer == "car" else np.ones(len(self.classes))
-        return sum(weight * part.leg_trips[layer] for weight, part in zip(weights, self.classes, strict=True))
+        return reduce(np.add, (own * part.leg_trips[layer] for own, part in zip(weights, self.classes, strict=True)))
 
     def matrices(self, name: str | None = None) -> dict[str, Floats]:
         """[Z, Z] Persons by mode, of all classes or of those with a `name`."""

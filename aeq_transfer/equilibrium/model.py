@@ -1,6 +1,6 @@
 """All that the equilibrium needs to know, as arrays: Z zones, N sites and M modes, in minutes and persons."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -220,7 +220,7 @@ class Model:
         rest = iter(segments)
         return self.with_classes([{"segments": tuple(next(rest) for _ in c.segments)} for c in self.demand.classes])
 
-    def with_legs(self, legs: list[Legs]) -> "Model":
+    def with_legs(self, legs: Sequence[Legs]) -> "Model":
         """One mapping for each class. The first is also the model's own."""
         own = [{"legs": {layer: leg for layer, leg in each.items() if leg is not legs[0][layer]}} for each in legs]
         return replace(self.with_classes(own), legs=legs[0])

@@ -169,7 +169,8 @@ class OriginBlock:
             share = part.growth.segment.growth_share[self.origins]
             mean = part.add_change(means, arrival_costs, share * growth[self.origins], trips, arrivals)
             new_trip_cost[self.origins] += share * mean
-        to_site, onward = {}, {}
+        to_site: dict[int, Floats] = {}
+        onward: dict[int, Floats] = {}
         for number, option in enumerate(self.offer.options):
             if option.transfer is not None:
                 parts = *self._leg_values(option.transfer, costs), paths[number], "transit" in legs

@@ -90,14 +90,14 @@ def _choosing(travellers: TravelClass, today: ClassLoading) -> TravelClass:
 
     list(today.each_block(fit))
     first = travellers.segments[0]
-    sums = (sum(getattr(part, name) for part in travellers.segments) for name in ("growth_share", "growth"))
+    growth_share, growth = np.sum([(part.growth_share, part.growth) for part in travellers.segments], axis=0)
     return replace(
         travellers,
         pivots=False,
         alternatives=(*(Alternative(mode, cost) for mode, cost in costs.items()), *later),
         free=free,
         captive={mode: trips for mode, trips in lost.items() if trips.any()},
-        segments=(Segment(tuple(costs), np.ones(model.zones), *sums, first.threshold),),
+        segments=(Segment(tuple(costs), np.ones(model.zones), growth_share, growth, first.threshold),),
     )
 
 

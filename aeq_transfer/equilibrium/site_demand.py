@@ -38,9 +38,7 @@ class DemandCurve:
     @classmethod
     def of(cls, loading: Loading) -> "DemandCurve":
         model, sites = loading.model, loading.model.slices["sites"]
-        squares, leaving = sum(
-            (sum(part.each_block(_squared_shares)) for part in loading.classes), np.zeros((2, len(model.sites.ids)))
-        )
+        squares, leaving = np.sum([each for part in loading.classes for each in part.each_block(_squared_shares)], 0)
         persons = np.maximum(loading.persons[sites], 1e-150)
         share = np.minimum(squares / persons * loading.overlap.pooled(persons) / persons, 1)
         rate = np.where(squares > 1e-300, leaving / np.maximum(squares, 1e-300), model.scales.transit)

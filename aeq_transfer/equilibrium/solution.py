@@ -101,8 +101,8 @@ class Equilibrium:
         arcs = np.zeros(model.resources)
         if "car" in model.routed:
             arcs[model.slices["car"]] = share * model.routed["car"].arcs.distance
-        known = isinstance(leg, FixedLeg) and leg.distance is not None
-        return PathValues(arcs, {"car": share * leg.distance} if known else {})  # type: ignore[union-attr,operator]
+        metres = leg.distance if isinstance(leg, FixedLeg) else None
+        return PathValues(arcs, {} if metres is None else {"car": share * metres})
 
     @cached_property
     def welfare(self) -> Welfare:

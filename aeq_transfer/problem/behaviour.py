@@ -93,8 +93,10 @@ def with_behaviour(model: Model, inputs: Inputs, geography: Geography, settings:
         spread=np.where(estimated, spreads, prior),
         overlap=overlap,
     )
-    penalties = settings.choice.short_trip_penalty.items()
-    pair_costs = {str(mode): minutes * geography.shortness for mode, minutes in penalties if mode in model.modes}  # type: ignore[operator]
+    penalties, shortness = settings.choice.short_trip_penalty.items(), geography.shortness
+    pair_costs: dict[str, Floats] = (
+        {} if shortness is None else {m: k * shortness for m, k in penalties if m in model.modes}
+    )
     model = model.with_classes(
         [
             {"alternatives": tuple(replace(one, pair_cost=pair_costs.get(one.mode)) for one in each.alternatives)}

@@ -20,7 +20,7 @@ from aeq_transfer.schema.modes import OBJECTIVES
 
 def summarise(problem: Problem, equilibrium: Equilibrium) -> dict[str, Any]:
     loading, capacity = equilibrium.loading, equilibrium.capacity
-    minutes = sum(part.totals(equilibrium.minutes(part)) for part in loading.classes)
+    minutes = np.sum([part.totals(equilibrium.minutes(part)) for part in loading.classes], axis=0)
     counts = numbers(problem.inputs.sites, "observed_use")
     return {
         **({"classes": by_class(equilibrium)} if problem.settings.demand.classes else {}),
@@ -58,6 +58,7 @@ def _drive_farther_share(problem: Problem, equilibrium: Equilibrium) -> float:
         if "park_ride" in part.offer.modes:
             leg = part.offer.legs["car"]
             held = leg.distance if isinstance(leg, FixedLeg) else leg.skim(problem.network.legs["car"].arcs.distance)
+            assert held is not None
             metres = np.where(np.isfinite(leg.cost), held, np.inf)
             farther += sum(part.each_block(partial(_driving_farther, metres, 1e-7 * total / equilibrium.model.zones)))
     return farther / total

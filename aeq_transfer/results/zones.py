@@ -13,7 +13,7 @@ from aeq_transfer.schema.modes import MODES
 
 def zones_layer(problem: Problem, equilibrium: Equilibrium) -> gpd.GeoDataFrame:
     demand, loading = equilibrium.model.demand, equilibrium.loading
-    by_mode = dict(zip(equilibrium.model.modes, sum(part.departures for part in loading.classes), strict=True))
+    by_mode = dict(zip(equilibrium.model.modes, np.sum([part.departures for part in loading.classes], 0), strict=True))
     columns = {
         "zone_id": demand.zone_ids,
         "existing_trips": demand.origins,

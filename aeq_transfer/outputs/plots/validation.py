@@ -42,7 +42,12 @@ def draw_counts(table: pd.DataFrame, ax: Axes) -> None:
     ax.plot(table["count"], table["forecast"], "o", color=palette.BLUE, markersize=3.5, label="Expected use")
     for row in worst_misses(table, 4).itertuples():
         side = "right" if row.forecast > row.counted or row.counted > top / 2 else "left"
-        place = {"xytext": (-5 if side == "right" else 5, 0), "textcoords": "offset points", "ha": side, "va": "center"}
+        place: dict[str, Any] = {
+            "xytext": (-5 if side == "right" else 5, 0),
+            "textcoords": "offset points",
+            "ha": side,
+            "va": "center",
+        }
         name = row.label if len(row.label) <= 32 else row.label[:31] + "…"
         ax.annotate(name, (row.counted, row.forecast), fontsize=8, path_effects=_HALO, parse_math=False, **place)
     root = (lambda values: np.sign(values) * np.sqrt(np.abs(values)), lambda roots: roots * np.abs(roots))

@@ -80,6 +80,7 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.globals.update(palette=palette, LABELS=LABELS)
+    templates.filters["plainly"] = for_a_committee
     templates.filters.update(
         number=wording.number, signed=wording.signed, percent=wording.percent, counted=wording.counted
     )

@@ -81,9 +81,9 @@ def figures(run: Run) -> list[Figure]:
 def _with_range(run: Run, name: str, figure: Figure) -> Figure:
     if (found := run.summary.get("ranges", {}).get(name)) is None:
         return figure
-    scale = measure(name, Shown.of(run)).scale
-    expected, low, high = (signed(float(f"{scale * found[end]:.2g}")) for end in ("expected", "low", "high"))
-    return replace(figure, detail=f"expect {expected}; 80% range {low} to {high}")
+    what = measure(name, Shown.of(run))
+    expected, low, high = (signed(float(f"{what.scale * found[end]:.2g}")) for end in ("expected", "low", "high"))
+    return replace(figure, value=f"{expected} {what.unit}", detail=f"expected; 80% range {low} to {high}")
 
 
 def _total(name: str, value: float, shown: Shown) -> str:

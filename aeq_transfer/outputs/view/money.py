@@ -23,9 +23,15 @@ def amount(value: float) -> str:
 
 
 def _appraised(run: Run) -> dict[str, float]:
+    """Where there are ranges, the values to expect. Those at the modelled demand lie near the top of theirs."""
     table = run.tables.get("appraisal", pd.DataFrame(columns=["item", "value"]))
     values = dict(zip(table["item"], table["value"], strict=True))
-    return values if "Net present value" in values else {}
+    if "Net present value" not in values:
+        return {}
+    for name, item in (("net_benefit", "Net present value"), ("benefit_cost_ratio", "Benefit-cost ratio")):
+        if name in (ranges := run.summary.get("ranges", {})):
+            values[item] = ranges[name]["expected"]
+    return values | {"Present benefits": values["Net present value"] + values["Present costs"]}
 
 
 def money_figures(run: Run) -> list[Figure]:
@@ -54,11 +60,14 @@ def money_sentences(run: Run) -> list[str]:
         net, costs = values["Net present value"], values["Present costs"]
         verdict = f"{amount(abs(net))} {'more' if net >= 0 else 'less'} than the {amount(costs)} that it costs"
         opening = "If all were built now, this plan would return" if "stages" in run.tables else "This plan returns"
+        opening = opening.replace("returns", "is expected to return") if "ranges" in run.summary else opening
         returns = f"{opening} {amount(values['Present benefits'])} in today's money"
         sentences += [
             f"{returns}, which is {verdict} with upkeep." if costs else f"{returns}, and builds nothing.",
             _sureness(run),
         ]
+        if -(lost := values.get("Change in parking charge revenue", 0)) > abs(values["Value of user benefit"]) / 2:
+            sentences.append(f"That counts {amount(-lost)} a period that car parks at destinations no longer take.")
     if "stages" in run.tables:
         sentences.append(_stages(run))
     return [*sentences, why_unspent(run)] if "unspent" in run.summary else sentences
@@ -70,8 +79,7 @@ def _sureness(run: Run) -> str:
     odds = "It is very likely to pay for itself" if found["low"] > 0 else "It may or may not pay for itself"
     odds = "It is unlikely to pay for itself" if found["high"] < 0 else odds
     return (
-        f"{odds}: allowing for the doubt about each site's demand, the net benefit to expect is "
-        f"{amount(found['expected'])}, and 8 times in 10 it lies between "
+        f"{odds}: allowing for the doubt about each site's demand, 8 times in 10 the net benefit lies between "
         f"{amount(found['low'])} and {amount(found['high'])}."
     )
 
@@ -147,5 +155,6 @@ def _return(run: Run, site: Any) -> str:
     if not site.cost:
         return f"{link} is worth {amount(site.net_benefit)}"
     chance = site.chance_of_paying
-    odds = "" if pd.isna(chance) else f", with a chance of {percent(min(chance, 0.99))} of paying for itself"
+    likely = "under 1%" if chance < 0.005 else percent(min(chance, 0.99))
+    odds = "" if pd.isna(chance) else f", with a chance of {likely} of paying for itself"
     return f"{link} returns {number(site.gain / (site.gain - site.net_benefit), 2)} for each 1 that it costs{odds}"
