@@ -107,5 +107,13 @@ def test_a_folder_of_additions_says_how_to_build_its_sample(sample, capsys):
     assert f"aeq-transfer demo {sample} --into" in command(capsys, "evaluate", sample_source(sample), status=2).err
 
 
+def test_coquimbo_offers_a_choice_of_car_and_bike_sites_on_a_line_that_is_said_to_be_invented(tmp_path):
+    result = at.Study.open(at.Study.demo("coquimbo", tmp_path)).evaluate({"P5": 400, "B9": 150})
+    assert any("rapid line and the jobs are invented" in text for text in result.assumptions)
+    assert result.lines.query("line == 'Invented rapid line'")["boardings"].min() > 500
+    assert min(site["use"] for site in result.summary["sites"].values()) > 100
+    assert result.summary["net_benefit"] > 0
+
+
 def test_every_shipped_folder_is_a_sample():
     assert {folder.name for folder in sample_source("town").parent.iterdir() if folder.is_dir()} == set(SAMPLES)

@@ -191,6 +191,11 @@ def test_the_opportunity_map_is_a_styled_layer_of_its_run(qgis, town):
     assert len(shown["legend"]) > 1
 
 
+def test_validating_a_study_with_no_counts_says_what_it_needs(qgis, town):
+    outcome = qgis.run(algorithm="validate", parameters={"STUDY": town, "FOLDS": 3, "SEED": 2})
+    assert not outcome["ok"] and "observed_use" in outcome["errors"][0]
+
+
 def test_calibrating_to_shares_writes_constants_that_give_them(qgis, town):
     outcome = qgis.run(algorithm="calibrate", parameters={"STUDY": town, "CAR": 60, "TRANSIT": 30, "BIKE": 10})
     assert outcome["ok"], outcome["errors"]

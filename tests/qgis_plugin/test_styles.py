@@ -87,6 +87,16 @@ def test_an_exported_geopackage_brings_the_same_styles_without_the_plugin(qgis, 
     assert_styled(qgis, tmp_path, run)
 
 
+def test_a_label_gives_the_range_of_use_where_the_run_has_one(qgis, tmp_path):
+    run = known_run()
+    sites = run.layers["sites"]
+    sites["expected_use"], sites["use_low"] = 0.6 * sites["capacity"], 0.2 * sites["capacity"]
+    sites["use_high"] = sites["capacity"].where(sites["name"] != "Ring road", sites["use_low"])
+    open_run(qgis, run, tmp_path)
+    labels = draw(qgis, tmp_path, [])[2]["labels"]
+    assert labels[1:] == ["Café square\n150 spaces, 90 used (30–150)", "Ring road\n200 spaces, 50% full"]
+
+
 def test_zones_that_are_points_are_shaded_too(qgis, tmp_path):
     run = known_run()
     zones = run.layers["zones"]
