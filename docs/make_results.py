@@ -1,28 +1,27 @@
-"""Rewrites the field tables of results.md from the declarations in aeq_transfer/schema/run.py."""
+"""Rewrites the lists of fields of results.md from the declarations in aeq_transfer/schema/run.py."""
 
 import re
 from pathlib import Path
 
 from aeq_transfer.outputs.export.shapefile import SHORT_NAMES
+from aeq_transfer.schema.column import Column
 from aeq_transfer.schema.run import LAYERS
 
 PAGE = Path(__file__).with_name("results.md")
-_TABLE = re.compile(r"(<!-- fields of (\w+): written by docs/make_results.py -->\n)(?:\|.*\n)*")
+_LIST = re.compile(r"(<!-- fields of (\w+): written by docs/make_results.py -->\n)(?:- .*\n)*")
 
 
-def _table(layer: str) -> str:
-    rows = ["| Field | Unit | Meaning | In a Shapefile |", "|---|---|---|---|"]
-    for column in LAYERS[layer]:
-        short = f"`{SHORT_NAMES[column.name]}`" if column.name in SHORT_NAMES else ""
-        rows.append(f"| `{column.name}` | {column.unit} | {column.meaning} | {short} |")
-    return "\n".join(rows) + "\n"
+def _entry(column: Column) -> str:
+    short = f" / `{SHORT_NAMES[column.name]}`" if column.name in SHORT_NAMES else ""
+    unit = f" ({column.unit})" if column.unit else ""
+    return f"- `{column.name}`{short}{unit}: {column.meaning}\n"
 
 
 def page() -> str:
     text = PAGE.read_text(encoding="utf-8")
-    if missing := set(LAYERS) - {match[2] for match in _TABLE.finditer(text)}:
+    if missing := set(LAYERS) - {match[2] for match in _LIST.finditer(text)}:
         raise SystemExit(f"Add a section to {PAGE.name} for: {', '.join(sorted(missing))}")
-    return _TABLE.sub(lambda match: match[1] + _table(match[2]), text)
+    return _LIST.sub(lambda match: match[1] + "".join(map(_entry, LAYERS[match[2]])), text)
 
 
 if __name__ == "__main__":

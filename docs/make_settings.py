@@ -15,9 +15,9 @@ INTRODUCTION = """\
 <!-- Written by docs/make_settings.py: change the declarations, not this page. -->
 # Settings and columns
 
-Every key of `transfer.toml`, then every column of the input tables. [Input files](inputs.md) covers formats.
-Times are minutes, distances metres, speeds km/h and trips persons in the modelled period. Money is in any one currency.
-A setting with no default is off until it is set.
+Every key of `transfer.toml`, then every column of the [input tables](inputs.md). Times are minutes, distances metres,
+speeds km/h and trips persons in the modelled period. Money is in any one currency. A default is shown as
+`key = default`, and a setting with none is off until it is set.
 
 To change a setting for one run, give `--set design.budget=5e6` on the command line, or
 `Study.open(path, settings={"design.budget": 5e6})` in Python, where `None` restores the default.
@@ -28,35 +28,35 @@ Results list as assumptions the settings whose line ends in a comment that start
 Reword the comment once a value has a source.
 """
 
-TYPES = {"string": "text", "number": "number", "integer": "whole number", "boolean": "true or false"}
+TYPES = {"string": "text", "number": "number", "integer": "integer", "boolean": "boolean"}
 BOUNDS = {"exclusiveMinimum": ">", "minimum": "≥", "exclusiveMaximum": "<", "maximum": "≤"}
-COLUMN_TYPES = {"id": "whole number", "text": "text", "number": "number", "flag": "1 or 0"}
+NAMED_RANGES = {"number > 0": "positive", "number ≥ 0": "non-negative", "number ≥ 0, ≤ 1": "0 to 1"}
+COLUMN_TYPES = {"id": "integer", "text": "text", "number": "number", "flag": "1 or 0"}
 
 Schema = dict[str, Any]
 
 
 def page() -> str:
     schema = Settings.model_json_schema()
-    lines = [INTRODUCTION, "## Settings", *settings_tables(schema, "", schema["$defs"]), "", "## Columns"]
+    lines = [INTRODUCTION, "## Settings", *settings_entries(schema, "", schema["$defs"]), "", "## Columns"]
     for name, columns in {"Links": LINKS, "Nodes": NODES, "Zones": ZONES, "Sites": SITES, "Demand": DEMAND}.items():
-        lines += ["", f"### {name}", "", *column_table(columns)]
+        lines += ["", f"### {name}", "", *map(column_entry, columns)]
     return "\n".join(lines) + "\n"
 
 
-def settings_tables(table: Schema, path: str, definitions: Schema) -> Iterator[str]:
+def settings_entries(table: Schema, path: str, definitions: Schema) -> Iterator[str]:
     yield from ("", f"### `[{path}]`" if path else "### Above the first table", "")
     if path and "description" in table:
         yield from (" ".join(table["description"].split()), "")
-    yield from (row("Key", "Value", "Default", "Meaning"), row(*["---"] * 4))
     inner = {}
     for key, field in table["properties"].items():
         if nested := nested_table(field):
             inner[f"{path}.{key}{nested[1]}".lstrip(".")] = definitions[nested[0]]
         else:
-            default = "required" if key in table.get("required", ()) else literal(field.get("default"))
-            yield row(f"`{key}`", kind(field), default, field["description"])
+            required = "required" if key in table.get("required", ()) else ""
+            yield entry(key, field.get("default"), [kind(field), required], field["description"])
     for name, definition in inner.items():
-        yield from settings_tables(definition, name, definitions)
+        yield from settings_entries(definition, name, definitions)
 
 
 def nested_table(field: Schema) -> tuple[str, str] | None:
@@ -74,7 +74,8 @@ def nested_table(field: Schema) -> tuple[str, str] | None:
 
 def kind(field: Schema) -> str:
     if "anyOf" in field:
-        return " or ".join(kind(option) for option in field["anyOf"] if option.get("type") != "null")
+        kinds = [kind(option) for option in field["anyOf"] if option.get("type") != "null"]
+        return "values" if {"boolean", "number", "text"} <= set(kinds) else " or ".join(kinds)
     if choices := field.get("enum") or ("const" in field and [field["const"]]):
         return ", ".join(map(literal, choices))
     if field["type"] == "array":
@@ -85,23 +86,24 @@ def kind(field: Schema) -> str:
 
 
 def bounded(name: str, bounds: dict[str, float | None]) -> str:
-    return f"{name} {', '.join(f'{sign} {at:g}' for sign, at in bounds.items() if at is not None)}".strip()
+    text = f"{name} {', '.join(f'{sign} {at:g}' for sign, at in bounds.items() if at is not None)}".strip()
+    return NAMED_RANGES.get(text, text)
 
 
 def literal(value: object) -> str:
-    return "" if value in (None, "", [], {}) else f"`{json.dumps(value)}`"
+    return f"`{json.dumps(value)}`"
 
 
-def column_table(columns: Sequence[Column]) -> Iterator[str]:
-    yield from (row("Column", "Value", "Unit", "If blank", "Meaning"), row(*["---"] * 5))
-    for column in columns:
-        value = bounded(COLUMN_TYPES[column.type], {"≥": column.minimum, "≤": column.maximum})
-        blank = "required" if column.required else literal(column.default)
-        yield row(f"`{column.name}`", value, column.unit, blank, column.meaning)
+def column_entry(column: Column) -> str:
+    value = bounded(COLUMN_TYPES[column.type], {"≥": column.minimum, "≤": column.maximum})
+    facts = [value, column.unit, "required" if column.required else ""]
+    return entry(column.name, column.default, facts, column.meaning)
 
 
-def row(*cells: str) -> str:
-    return "| " + " | ".join(" ".join(cell.split()).replace("|", r"\|") for cell in cells) + " |"
+def entry(name: str, default: object, facts: Sequence[str], meaning: str) -> str:
+    if default not in (None, "", [], {}):
+        name = f"{name} = {json.dumps(default)}"
+    return f"- `{name}` ({', '.join(filter(None, facts))}): {' '.join(meaning.split())}"
 
 
 if __name__ == "__main__":
