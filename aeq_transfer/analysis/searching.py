@@ -68,7 +68,7 @@ class SearchRunner(ExitStack):
         self.client = None if options.scheduler is None else self.enter_context(_connect(options.scheduler))
         self.stopped, self.number, self.count, self.end = "", -1, 1, math.inf
         self.searches: list[Search] = []
-        self.callback(lambda: self.searches and progress.report(STEP, 1))
+        self.callback(lambda: progress.report(STEP, 1) if self.searches else None)
 
     @one_thread
     def search(self, evaluator: Evaluator, no_build: Outcome, fitness: Fitness, aims: Aims, count: int) -> Search:

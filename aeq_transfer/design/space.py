@@ -87,7 +87,7 @@ class Space:
 
     def holding(self, sizes: Mapping[int, float]) -> "Space":
         """With some sites fixed at any size. One that is made smaller counts as having that size today."""
-        today, first, lowest, highest = (each.copy() for each in (self.today, self.first, self.lowest, self.highest))
+        today, first, lowest, highest = self.today.copy(), self.first.copy(), self.lowest.copy(), self.highest.copy()
         for site, size in sizes.items():
             today[site], first[site] = min(today[site], size), size
             lowest[site] = highest[site] = int(today[site] > 0) + int(size > today[site])

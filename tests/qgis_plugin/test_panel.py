@@ -35,7 +35,7 @@ def test_a_site_is_added_moved_resized_undone_and_saved_and_outlives_the_engine(
     north = place(qgis.seen(), "north_car")
     near_north = north[0] + 0.004, north[1]
     qgis.click_map(place=near_north)
-    assert qgis.seen(wait=False)["sites"]["new_1"]["Spaces"] == "100"
+    assert {site: row["Spaces"] for site, row in qgis.seen(wait=False)["sites"].items()} == {"new_1": "100"}
     added = qgis.seen()
     assert place(added, "new_1") == pytest.approx(near_north, abs=3e-4)
     assert added["sites"]["new_1"]["Cost"] == "1,300,000"

@@ -31,7 +31,7 @@ class Window(QMainWindow):
         self.canvas, self.menu = QgsMapCanvas(), {}
         self.canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
         self.setCentralWidget(self.canvas)
-        self.resize(1400, 900)
+        self.canvas.setMinimumSize(1200, 800)  # Whatever the fonts make of the panel, sites stay clicks apart.
         self.show()
         QgsGui.editorWidgetRegistry().initEditors(self.canvas)
 

@@ -44,8 +44,9 @@ def _each_array(change: Any, *parts: Part) -> Part:
     names = [field.name for field in fields(parts[0]) if isinstance(getattr(parts[0], field.name), np.ndarray)]
     axis = -1 if isinstance(parts[0], Sites) else 0
     arrays = {name: change(axis, *(getattr(part, name) for part in parts)) for name in names}
-    rest = {"ids": [""] * len(arrays["mode"]), "overlap": None} if isinstance(parts[0], Sites) else {}
-    return replace(parts[0], **arrays, **rest)
+    if isinstance(parts[0], Sites):
+        arrays |= {"ids": [""] * len(arrays["mode"]), "overlap": None}
+    return replace(parts[0], **arrays)
 
 
 def new_sites(

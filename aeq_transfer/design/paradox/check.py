@@ -129,8 +129,8 @@ def _slopes(probe: Outcome, held: Equilibrium, measure: str) -> tuple[Floats, Fl
     equilibrium, weights = probe.equilibrium, harm_weights(probe.equilibrium, measure)
     direct = Sensitivity(held, SLOPE_TOLERANCE).gradient(harm_weights(held, measure))
     if probe.plan is None:
-        total = direct if held is equilibrium else Sensitivity(equilibrium, SLOPE_TOLERANCE).gradient(weights)
-        return total.capacity, direct.capacity
+        whole = direct if held is equilibrium else Sensitivity(equilibrium, SLOPE_TOLERANCE).gradient(weights)
+        return whole.capacity, direct.capacity
     growth_alone = margins.Measure(Weights(np.zeros_like(weights.resources)), direct.growth)
     total, through_growth = (
         margins.capacity_gradient(equilibrium, probe.plan, part) for part in (margins.Measure(weights), growth_alone)

@@ -61,7 +61,7 @@ class Population:
         self.search, self.space, self.rng = search, search.space, rng
         self.members = self._survivors(founders)
         ranks = np.argsort(np.argsort(-search.first_ratios, kind="stable"))
-        built = np.count_nonzero(self.members[0] > self.space.kept)
+        built = int(np.count_nonzero(self.members[0] > self.space.kept))
         self.appeal = 1 / (1 + (ranks / (3 * max(built, 2))) ** 3)
 
     def evolve(self, generations: int, patience: int, has_time: Callable[[], bool]) -> Key:

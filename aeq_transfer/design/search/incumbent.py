@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from aeq_transfer.arrays import Floats, Ints
+from aeq_transfer.arrays import Floats
 from aeq_transfer.design.evaluator import Outcome
 from aeq_transfer.design.money import summed
 from aeq_transfer.design.search.fitness import Fitness, sign
@@ -72,7 +72,8 @@ class Incumbent:
         return slope + (0 if self.outcome.valuation is None else self.cost_value * self.outcome.valuation.space_costs)
 
     def _summed(self, part: str) -> Floats:
-        return sum(self.factors[name] * getattr(gradient, part) for name, (_, gradient) in self._derivatives.items())
+        parts = [self.factors[name] * getattr(gradient, part) for name, (_, gradient) in self._derivatives.items()]
+        return np.sum(parts, axis=0)
 
     @cached_property
     def values(self) -> list[PathValues]:
@@ -124,8 +125,7 @@ class Incumbent:
         value = np.where(prices > 0, state.refill_value, by_cost)
         columns = curve.use, curve.share, curve.leaving, prices, state.waits, sites.fee
         value = np.where(state.use > 1e-6, value - self.revenue_value * sites.fee, 0)
-        every: Ints = np.arange(len(value))
-        curves = Curves(every, *(each.copy() for each in columns), value, np.ones(len(value)), curve.scale)
+        curves = Curves.of([np.arange(len(value)), *columns, value, np.ones(len(value))], curve.scale)
         closed = np.flatnonzero((sites.room(solved.capacity) == 0) & (sites.room(self.typical) > 0))
         for found in openings(self.sample.thinned(QUICK.groups), closed, self.typical, self.revenue_value):
             curves.put(found)

@@ -96,7 +96,7 @@ class LocalSearch:
         """Each site's added spaces moved to its keenest rivals, whose own gains it hides while it is there."""
         space, moves = self.space, []
         idle = (levels == space.kept) & (space.highest > space.kept)
-        for site in np.flatnonzero((levels > space.kept) & (space.lowest <= space.kept)):
+        for site in np.flatnonzero((levels > space.kept) & (space.lowest <= space.kept)).tolist():
             keenness, moved = self.estimator.model.rivals(site) * idle, levels.copy()
             moved[site] = space.kept[site]
             added = space.capacity(levels)[site] - space.today[site]

@@ -1,6 +1,8 @@
 """What each of some sites would gain at other sizes and fees, if its users stayed as they are on average."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +28,12 @@ class Curves:
     damping: Floats
     """The share of a change in its cost that a site feels, once full neighbours have changed their prices too."""
     scale: float
+
+    @classmethod
+    def of(cls, columns: Iterable[Any], scale: float) -> "Curves":
+        """From flat copies of the arrays, in the order of the fields."""
+        arguments: list[Any] = [*(np.array(column).ravel() for column in columns), scale]
+        return cls(*arguments)
 
     @property
     def demand_curve(self) -> DemandCurve:

@@ -47,7 +47,7 @@ class LocalEquilibrium:
         full = slack < waits - self.search
         self.error = np.where(full, slack, waits - self.search)
         jacobian = -response * np.where(full, 1 / (use * self.elasticity), self.search_by_use)[..., None]
-        self.inverse = np.linalg.inv(jacobian + np.where(full, 1e-3, 1.0)[..., None] * np.eye(use.shape[1]))
+        self.inverse = np.linalg.inv(jacobian + np.where(full, 1e-3, 1.0)[..., None] * np.eye(waits.shape[1]))
 
     def valued(self, revenue_value: float) -> tuple[Floats, Curves]:
         """[B] The fitness up to a constant, given the value of a unit of fees; and how each site would respond."""
@@ -66,7 +66,7 @@ class LocalEquilibrium:
         curve = choice.demand_curve(self.use)
         prices = np.maximum(self.waits - self.search, 0)
         columns = at, self.use, curve.share, curve.leaving, prices, self.waits, self.fee, value, damping
-        return gain, Curves(*(np.array(column).ravel() for column in columns), curve.scale)
+        return gain, Curves.of(columns, curve.scale)
 
 
 def _times(matrices: Floats, vectors: Floats) -> Floats:

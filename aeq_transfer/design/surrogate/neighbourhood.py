@@ -80,7 +80,7 @@ class LocalOverlap:
     def __init__(self, sample: Sample, sites: Ints) -> None:
         self.sample, self.sites, self.near = sample, sites, np.zeros(len(sample.state.kind), bool)
         if (overlap := sample.sites.overlap) is not None:
-            self.near = (np.maximum(overlap.legs[sites], overlap.legs[:, sites].T) > ALIKE).any(0)
+            self.near[:] = (np.maximum(overlap.legs[sites], overlap.legs[:, sites].T) > ALIKE).any(0)
             self.near[sites] = True
             self.before = self._among_near(sample.state.capacity, sample.sites.fee)
 
