@@ -89,8 +89,8 @@ def _attach(
         streets, joins = split(streets, joins)
         joined = np.unique(joins["point"])
         place[joined] = len(streets.places) + np.arange(len(joined))
-        ends = (place[joins["point"]], joins["place"].to_numpy())[:: 1 if leaving else -1]
-        gaps = gap_arcs(streets.layer, *ends, joins["metres"].to_numpy(), speed, settings)
+        tail, head = (place[joins["point"]], joins["place"].to_numpy())[:: 1 if leaving else -1]
+        gaps = gap_arcs(streets.layer, tail, head, joins["metres"].to_numpy(), speed, settings)
         streets = replace(streets, places=streets.places.with_points(points.xy[joined])).with_arcs(gaps)
     joins = together(joins, joins_to_places(streets, named, place[named], np.zeros(len(named))))
     return Attached(streets, place, joins.assign(time=joins["metres"] / speed))

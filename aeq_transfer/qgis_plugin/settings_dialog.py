@@ -119,7 +119,7 @@ class SettingsDialog(QDialog):
         python = engine_python()
 
         def ended(status: int, how: Any) -> None:
-            if process is not self.process:
+            if self.process is None or process is not self.process:
                 return
             if status or how != QProcess.ExitStatus.NormalExit:
                 errors = bytes(process.readAllStandardError()).decode(errors="replace")

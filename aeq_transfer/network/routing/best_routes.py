@@ -119,7 +119,7 @@ def _path_sizes(parent: Ints, edge: Ints, end: Ints, target: Ints, street: Ints,
     while first < len(end):
         stop, deepest = first, 0
         while stop < len(end) and target[stop] == target[first]:
-            at[stop], deepest = end[stop], max(deepest, np.int64(depth[end[stop]]))
+            at[stop], deepest = end[stop], max(deepest, int(np.int64(depth[end[stop]])))
             stop += 1
         routes, count = stop - first, 0
         if steps.shape[1] < routes * deepest:

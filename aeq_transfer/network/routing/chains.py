@@ -51,7 +51,8 @@ def contract(graph: Graph, size: Floats) -> Chains:
 
     first = np.flatnonzero(junction[tail])
     chain, previous, last = np.full(len(inner), -1), np.full(len(inner), -1), first.copy()
-    edges, growing = first, np.arange(len(first))
+    edges: Ints = first
+    growing = np.arange(len(first))
     while len(edges):
         chain[edges], last[growing] = growing, edges
         goes_on = ~junction[head[edges]]
@@ -82,7 +83,8 @@ def contract(graph: Graph, size: Floats) -> Chains:
         return ways
 
     source_at = {graph.place[node]: node for node in graph.sources if node >= 0 and graph.stay}
-    sites, starts = [], []
+    sites: list[int] = []
+    starts = []
     for site, node in enumerate(graph.targets[zones:]):
         ways = ways_to(node) if node >= 0 else []
         if node >= 0 and (source := source_at.get(graph.place[node], node)) != node:

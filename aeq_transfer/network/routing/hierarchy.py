@@ -166,7 +166,7 @@ def _sweep(first: Ints, higher: Ints, up: Floats, down: Floats, found: Bools, re
     for node in range(nodes - 1, -1, -1):
         for lane in range(lanes):
             best[lane] = reach[node, lane]
-        last = np.int64(first[node + 1]) - 1
+        last = int(np.int64(first[node + 1])) - 1
         for one in range(np.int64(first[node]), last + 1, 3):
             two, three = min(one + 1, last), min(one + 2, last)
             a, b, c, to_a, to_b, to_c = higher[one], higher[two], higher[three], down[one], down[two], down[three]
@@ -183,7 +183,7 @@ def _last_edges(first: Ints, edge: Ints, tail_rank: Ints, rank: Ints, costs: Flo
     lanes = reach.shape[1]
     last = np.empty(lanes)
     for node in range(len(rank)):
-        own, lowest = rank[node], np.int64(first[node])
+        own, lowest = rank[node], int(np.int64(first[node]))
         for lane in range(lanes):
             last[lane] = -1.0
         for one in range(np.int64(first[node + 1]) - 1, lowest - 1, -3):

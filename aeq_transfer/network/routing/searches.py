@@ -72,7 +72,7 @@ class Searches:
         )
         way_costs = np.append(costs, np.inf)[ways][..., None]
 
-        def from_some(origins: Ints) -> Floats | float:
+        def from_some(origins: Ints) -> Floats:
             seeds, rows, ends = self.origin_seeds(origins), slice(origins[0], origins[-1] + 1), self.ends(origins)
             reach = hierarchy.least(prices, seeds, len(origins))
             _read(reach, rank, ends, least[rows])
@@ -81,7 +81,7 @@ class Searches:
                 least[rows, zones:] = by_way.min(axis=1).T
             least[rows] = _tidy(least[rows])
             if trips is None:
-                return 0.0
+                return np.zeros(len(tail))
             flows, last_edges = np.zeros(len(tail)), np.empty((len(origins), chains.junctions), np.int32)
             hierarchy.last_edges(self.forwards, prices.costs, seeds, reach, last_edges)
             loads = np.where(least[rows] < np.inf, trips[rows], 0.0)

@@ -78,7 +78,9 @@ class Connection(QObject):
 
     def _read(self) -> None:
         process = self.process
-        while process is not None and process is self.process and process.canReadLine():
+        if process is None:
+            return
+        while self._is_current(process) and process.canReadLine():
             line = bytes(process.readLine())
             if not line.startswith(b'{"id"'):
                 continue  # Python's own start-up can print before the engine has taken over its output.
@@ -92,6 +94,10 @@ class Connection(QObject):
                 self.answered.emit(request, reply["answer"])
             elif "error" in reply:
                 self.failed.emit(request, reply["error"])
+
+    def _is_current(self, process: QProcess) -> bool:
+        """Whoever hears an answer may close the engine."""
+        return process is self.process
 
     def _read_errors(self) -> None:
         if self.process is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -41,11 +42,11 @@ class Panel(QgsDockWidget):
         form, tool = self.form, self.tool
         form.folder.fileChanged.connect(self._on_folder)
         form.start.activated.connect(lambda: self.change(Plan(self.plan.folder, form.start.currentData(), {})))
-        form.reload.clicked.connect(lambda: (self.connection.close(), self.solve()))
+        form.reload.clicked.connect(lambda: self._solve_after(self.connection.close))
         form.edit.clicked.connect(lambda on: (self.canvas.setMapTool if on else self.canvas.unsetMapTool)(tool))
         form.kind.currentIndexChanged.connect(self._show)
-        form.undo.clicked.connect(lambda: (self.history.undo(), self.solve()))
-        form.redo.clicked.connect(lambda: (self.history.redo(), self.solve()))
+        form.undo.clicked.connect(lambda: self._solve_after(self.history.undo))
+        form.redo.clicked.connect(lambda: self._solve_after(self.history.redo))
         form.sites.edited.connect(lambda site, key, value: self.change(self.plan.edited(site, **{key: value})))
         form.search.clicked.connect(lambda: self.solve() if self._last_asked() == "search" else self._ask("search"))
         form.save.clicked.connect(self._save)
@@ -59,6 +60,10 @@ class Panel(QgsDockWidget):
         self.connection.answered.connect(self._on_answer)
         self.connection.failed.connect(self._on_failure)
         self.closed.connect(self.stop)
+
+    def _solve_after(self, step: Callable[[], None]) -> None:
+        step()
+        self.solve()
 
     @property
     def plan(self) -> Plan:
