@@ -8,6 +8,7 @@ Listener = Callable[[str, float, str], None]
 """Called with the step's name, the fraction done (1 when it ends) and a short status."""
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_step: ContextVar[str] = ContextVar("step", default="")
 _is_cancelled: ContextVar[Callable[[], bool] | None] = ContextVar("is_cancelled", default=None)
 
 
@@ -32,8 +33,33 @@ def cancelled_when(is_cancelled: Callable[[], bool]) -> Iterator[None]:
 
 def report(step: str, fraction: float, status: str = "") -> None:
     check_cancelled()
+    _tell(step, fraction, status)
+
+
+def _tell(step: str, fraction: float, status: str) -> None:
     if (listener := _listener.get()) is not None:
         listener(step, min(max(fraction, 0.0), 1.0), status)
+        if fraction >= 1 and (enclosing := _step.get()):
+            listener(enclosing, 0.0, "")
+
+
+@contextmanager
+def step(name: str) -> Iterator[None]:
+    """For work that reports nothing itself, or only calls `advance`."""
+    token = _step.set(name)
+    try:
+        report(name, 0)
+        yield
+    finally:
+        _step.reset(token)
+        _tell(name, 1, "")
+
+
+def advance(fraction: float, status: str) -> None:
+    """How far the enclosing `step` is. Work that is one of many, such as a solve within a search, has none."""
+    check_cancelled()
+    if name := _step.get():
+        report(name, min(fraction, 0.99), status)
 
 
 @contextmanager

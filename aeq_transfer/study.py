@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from aeq_transfer import progress
 from aeq_transfer.analysis.appraisal.full_lots import describe_full_lots
 from aeq_transfer.analysis.appraisal.table import add_appraisal
 from aeq_transfer.analysis.check import refuse_if_most_trips_are_lost
@@ -95,9 +96,12 @@ class Study(StudyFolder):
 
     @cached_property
     def _prepared(self) -> tuple[Evaluator, Outcome]:
-        if self._folder is not None:
-            refuse_if_most_trips_are_lost(self._problem.no_build)
-        return prepare(self._problem)
+        problem = self._problem
+        with progress.step("Solving today"):
+            today = problem.no_build
+            if self._folder is not None:
+                refuse_if_most_trips_are_lost(today)
+        return prepare(problem)
 
     def evaluate(
         self,
@@ -116,7 +120,10 @@ class Study(StudyFolder):
         began = self._start_clock()
         evaluator, no_build = self._prepared
         as_today = (spaces == no_build.equilibrium.capacity).all() and (fee == evaluator.model.sites.fee).all()
-        outcome = no_build if as_today else evaluator.with_fees(fee)(spaces)
+        outcome = no_build
+        if not as_today:
+            with progress.step("Solving the design"):
+                outcome = evaluator.with_fees(fee)(spaces)
         return Result(self._run(outcome, self._settings, began, opportunities, command="evaluate"), self._folder)
 
     def design(
@@ -296,10 +303,11 @@ class Study(StudyFolder):
         self, outcome: Outcome, settings: Settings, began: float, opportunities: bool = False, **record: Any
     ) -> Run:
         seconds = {"read": self._read_seconds, "routes": self._problem.seconds, "solve": time.perf_counter() - began}
-        run = make_run(self._problem, outcome, self._prepared[1], settings, **record)
-        run.summary["seconds"] = seconds
-        add_appraisal(run, self._problem, outcome.equilibrium, self._prepared[1].equilibrium)
-        describe_full_lots(run, self._problem, outcome)
+        with progress.step("Gathering results"):
+            run = make_run(self._problem, outcome, self._prepared[1], settings, **record)
+            run.summary["seconds"] = seconds
+            add_appraisal(run, self._problem, outcome.equilibrium, self._prepared[1].equilibrium)
+            describe_full_lots(run, self._problem, outcome)
         if opportunities:
             from aeq_transfer.design.opportunity.valuing import opportunity_map
 

@@ -2,14 +2,15 @@
 
 import os
 import sys
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 from aeq_transfer import progress
 
-LOG_SECONDS = 10
+LOG_SECONDS = 8
 
 
 def _for_programs(step: str, fraction: float, status: str) -> None:
@@ -17,15 +18,30 @@ def _for_programs(step: str, fraction: float, status: str) -> None:
 
 
 class _Log:
+    """A line for each step that reports its progress, and another whenever `LOG_SECONDS` pass in silence."""
+
     def __init__(self) -> None:
-        self.step, self.written = "", 0.0
+        self.step, self.latest, self.began = "", "Working", time.monotonic()
+        self.written, self.closed = self.began, threading.Event()
+        threading.Thread(target=self._keep_alive, daemon=True).start()
 
     def __call__(self, step: str, fraction: float, status: str) -> None:
-        if step != self.step or time.monotonic() > self.written + LOG_SECONDS:
-            print(
-                f"{step}: {fraction:.0%} {status}".rstrip() if step == self.step else step, file=sys.stderr, flush=True
-            )
-            self.step, self.written = step, time.monotonic()
+        self.latest = "Working" if fraction >= 1 else f"{step}: {fraction:.0%} {status}".rstrip()
+        if step != self.step and 0 < fraction < 1:
+            self.step = step
+            self._write(step)
+
+    def _write(self, line: str) -> None:
+        self.written = time.monotonic()
+        sys.stderr.write(f"{line}\n")
+
+    def _keep_alive(self) -> None:
+        while not self.closed.wait(self.written + LOG_SECONDS - time.monotonic()):
+            if time.monotonic() >= self.written + LOG_SECONDS:
+                self._write(f"{self.latest} ({time.monotonic() - self.began:.0f} s)")
+
+    def close(self) -> None:
+        self.closed.set()
 
 
 class _Bar:
@@ -57,10 +73,9 @@ class _Bar:
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    bar = _Bar()
-    for_people = bar if sys.stderr.isatty() else _Log()
-    try:
-        with progress.listening(_for_programs if os.environ.get("AEQ_TRANSFER_PROGRESS") == "lines" else for_people):
+    if os.environ.get("AEQ_TRANSFER_PROGRESS") == "lines":
+        with progress.listening(_for_programs):
             yield
-    finally:
-        bar.close()
+        return
+    with closing(_Bar() if sys.stderr.isatty() else _Log()) as display, progress.listening(display):
+        yield

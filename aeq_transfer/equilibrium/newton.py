@@ -28,7 +28,8 @@ def improve(guess: Guess, effort: Effort, most_steps: int) -> Guess:
     for _ in range(most_steps):
         if guess.converged:
             break
-        progress.check_cancelled()
+        done = np.log(guess.gap) / np.log(guess.conditions.model.tolerance)
+        progress.advance(float(np.nan_to_num(done)), f"gap {guess.gap:.0e}")
         _refuse_runaway_prices(guess)
         accuracy = min(0.2, max(forcing, 0.2 * guess.conditions.tolerance / guess.gap))
         direction = _direction(guess, damping, accuracy, effort)

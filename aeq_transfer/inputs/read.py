@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from aeq_transfer import progress
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs import checks, database, tables
 from aeq_transfer.inputs.column_names import Layout, check_mapped, guess_columns
@@ -50,6 +51,7 @@ def study_folder(study: Any) -> Path:
     raise InputError(f"{study} {problem}. Give the folder of an AequilibraE project, or one that holds {STUDY_FILE}.")
 
 
+@progress.step("Reading the study")
 def read_study(folder: Path, settings: Settings, notes: Notes, *, with_budget: bool = False) -> Inputs:
     """`with_budget` also holds required sites to the budget, so that this fault comes in one list with the others."""
     return _Reader(folder, settings, notes, {}).read(with_budget)

@@ -4,7 +4,6 @@ from copy import deepcopy
 from datetime import UTC, datetime
 from typing import Any
 
-from aeq_transfer import progress
 from aeq_transfer.arrays import one_thread
 from aeq_transfer.design.evaluator import Outcome, limits_table, warn_of_growth
 from aeq_transfer.notes import Notes
@@ -28,7 +27,6 @@ from aeq_transfer.version import __version__
 @one_thread
 def make_run(problem: Problem, outcome: Outcome, no_build: Outcome, settings: Settings, **record: Any) -> Run:
     """`record` says how it was made: `command`, and `seed` for a search."""
-    progress.report("Gathering results", 0)
     after, before = outcome.equilibrium, no_build.equilibrium
     summary = summarise(problem, after)
     baseline = deepcopy(summary) if before is after else summarise(problem, before)
@@ -46,7 +44,7 @@ def make_run(problem: Problem, outcome: Outcome, no_build: Outcome, settings: Se
     objective = outcome.measurable(settings.design.objective)
     marginal_value = outcome.capacity_gradient(objective) if after.capacity.any() else after.capacity
     inputs, limits = problem.inputs, limits_table(problem, outcome)
-    run = Run(
+    return Run(
         summary=summary | {"baseline": baseline},
         record={
             "study": inputs.folder.resolve().name if inputs.folder else "study",
@@ -69,5 +67,3 @@ def make_run(problem: Problem, outcome: Outcome, no_build: Outcome, settings: Se
         matrices=matrices(problem, after),
         tables={} if limits is None else {"limits": limits},
     )
-    progress.report("Gathering results", 1)
-    return run

@@ -7,6 +7,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
+from aeq_transfer import progress
 from aeq_transfer.errors import InputError
 from aeq_transfer.files import check_replaceable, move_into_place, replacing, writing
 from aeq_transfer.outputs.export.contents import Contents, contents_of
@@ -32,6 +33,7 @@ def check_format(path: Path | str) -> str:
     return extension
 
 
+@progress.step("Exporting")
 def export_run(
     run: Run, path: Path | str, *, crs: Any = None, extra_layers: Mapping[str, gpd.GeoDataFrame] | None = None
 ) -> list[Path]:

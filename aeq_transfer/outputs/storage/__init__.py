@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 import pandas as pd
 
+from aeq_transfer import progress
 from aeq_transfer.errors import InputError, SaveError, listed
 from aeq_transfer.inputs.database import is_project
 from aeq_transfer.outputs.storage import plain_folder, project
@@ -41,6 +42,7 @@ class _Store(Protocol):
     def delete(self, folder: Path, name: str) -> bool: ...
 
 
+@progress.step("Saving")
 def save_run(run: Run, folder: Path | str, name: str) -> Path:
     """Replaces an earlier run of this name and removes its report. Returns the file that holds the layers."""
     folder, name = Path(folder), check_name(name)
