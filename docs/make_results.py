@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 
-from aeq_transfer.outputs.export.shapefile import SHORT_NAMES
 from aeq_transfer.schema.column import Column
 from aeq_transfer.schema.run import LAYERS
 
@@ -12,16 +11,20 @@ _LIST = re.compile(r"(<!-- fields of (\w+): written by docs/make_results.py -->\
 
 
 def _entry(column: Column) -> str:
-    short = f" / `{SHORT_NAMES[column.name]}`" if column.name in SHORT_NAMES else ""
     unit = f" ({column.unit})" if column.unit else ""
-    return f"- `{column.name}`{short}{unit}: {column.meaning}\n"
+    return f"- `{column.name}`{unit}: {column.meaning}\n"
+
+
+def _entries(layer: str) -> str:
+    """The page says once that each `_ab` field has a `_ba` twin."""
+    return "".join(_entry(column) for column in LAYERS[layer] if not column.name.endswith("_ba"))
 
 
 def page() -> str:
     text = PAGE.read_text(encoding="utf-8")
     if missing := set(LAYERS) - {match[2] for match in _LIST.finditer(text)}:
         raise SystemExit(f"Add a section to {PAGE.name} for: {', '.join(sorted(missing))}")
-    return _LIST.sub(lambda match: match[1] + "".join(map(_entry, LAYERS[match[2]])), text)
+    return _LIST.sub(lambda match: match[1] + _entries(match[2]), text)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""When each full lot fills, and whether it would gain more from a fee or from more spaces."""
+"""When each full lot fills, and whether it would gain more from a fee or from more spaces.
+
+A lot fills once as many have come as it holds, of all who would use it if it had room.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,7 @@
-"""The tables of one GTFS feed, as text, however they were zipped, encoded and spaced."""
+"""The tables of one GTFS feed, as text, however they were zipped, encoded and spaced.
+
+They are read with pandas: neither gtfs-kit 13 nor partridge 1.1 fills in blank times or reports faults by row.
+"""
 
 import csv
 import io

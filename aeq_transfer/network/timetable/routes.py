@@ -1,4 +1,8 @@
-"""Strategies held fixed, as routes whose arcs are fractional."""
+"""Strategies held fixed, as routes whose arcs are fractional.
+
+Under crowding they are those of the last rounds of route generation. The weights of a pair's distinct strategies sum
+to 1, so that having several earns no bonus.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
