@@ -17,7 +17,7 @@ class Choice(Table):
     routes: Literal["all"] | Annotated[int, Field(ge=1, le=100)] = 5
     """Most routes kept for a leg, or `"all"` for every loop-free one on a small network."""
     route_scale: Positive = 0.5
-    """Logit scale of route and site choice, per minute."""
+    """Logit scale of route and site choice, per minute. The larger a scale, the more people take the best option."""
     transit_scale: Positive | None = None
     """Logit scale among transit on foot and the kinds of site, per minute. By default `mode_scale`."""
     mode_scale: Positive = 0.1
@@ -35,7 +35,7 @@ class Choice(Table):
     tolerance: Annotated[float, Field(ge=1e-12, le=0.01)] = 1e-6
     """Gap at which the equilibrium has converged."""
     max_iterations: Annotated[int, Field(ge=1)] = 500
-    """Newton steps after which it has failed to."""
+    """Most Newton steps that an equilibrium may take before it counts as failed."""
 
 
 class Costs(Table):
@@ -79,11 +79,11 @@ class Sites(Table):
     typical_size: Positive = 400
     """Spaces of an existing lot that is as attractive as a new one."""
     existing_spread: Spread | None = None
-    """The spread at an existing lot whose size is evidence. By default `spread`."""
+    """The spread at an existing lot, whose size is a clue to its demand. By default `spread`."""
     constants: dict[str, float] = {}
     """Minutes by `site_id`, replacing the site's `constant`; `calibrate` writes them."""
     spreads: dict[str, Spread] = {}
-    """The spread that is left at each site whose constant `calibrate` estimated. Its size then counts no further."""
+    """The spread that is left at each counted site; `calibrate` writes them. `size_weight` skips these sites."""
     changes: dict[str, dict[str, bool | float | str]] = {}
     """Values by `site_id` and column, laid over the candidates: `{ north = { fee = 2 } }`. `lon` and `lat` move a
     site, and with `kind` they add one. Runs saved from the what-if panel keep their own sites here."""

@@ -54,7 +54,7 @@ class Demand(Table):
     unit: Literal["persons", "vehicles"] = "persons"
     """What the matrices of trips by car, through a car site or by `any` mode count."""
     pivot: bool = False
-    """Whether trips by mode are today's choices, which no-build gives back and a design may change."""
+    """Whether a design may move trips between the modes' matrices. With nothing built, they stay as given."""
     classes: dict[str, Travellers] = {}
     """Classes of travellers by name, each a table such as `[demand.classes.lorries]`."""
     factor: NonNegative = 1

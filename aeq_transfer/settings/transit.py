@@ -38,7 +38,7 @@ class Transit(Table):
     crowding: NonNegative = 0
     """Share by which a full vehicle makes riding feel longer; 0 turns timetable crowding off."""
     crowding_power: Annotated[float, Field(ge=1)] = 2
-    """Power of flow over capacity in that share."""
+    """Power of flow over capacity in the cost of crowding."""
     vehicle_capacity: dict[str, Positive] = Field(default={})
     """Persons a vehicle by GTFS route type, replacing the timetable's own."""
 
