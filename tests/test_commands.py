@@ -42,7 +42,8 @@ def test_json_is_the_only_thing_on_standard_output(capsys, case, tmp_path):
     braess = case("braess")
     printed = command(capsys, "evaluate", braess, "--capacity", "A=2000", "--json", "--export", tmp_path / "a.gpkg")
     summary = json.loads(printed.out)
-    assert summary["sites"] == {"A": {"capacity": 2000, "use": pytest.approx(1816.03, abs=0.01), "shadow_price": 0}}
+    use = dict.fromkeys(("use", "expected_use", "use_low", "use_high"), pytest.approx(1816.03, abs=0.01))
+    assert summary["sites"] == {"A": {"capacity": 2000, "shadow_price": 0} | use}
     assert summary["cost"] == 50e6
     assert summary["seconds"].keys() == {"read", "routes", "solve"}
     assert (tmp_path / "a.gpkg").exists()

@@ -71,8 +71,9 @@ class Draft:
             self.tables[table] = [line for line in self.tables[table] if line.key != key]
         return value
 
-    def remark(self, table: str, text: str) -> None:
-        self.tables.setdefault(table, []).append(Line(None, None, text))
+    def remark(self, table: str, text: str, *, first: bool = False) -> None:
+        lines = self.tables.setdefault(table, [])
+        lines.insert(0 if first else len(lines), Line(None, None, text))
 
     def say(self, message: str) -> None:
         self.messages.append(message)

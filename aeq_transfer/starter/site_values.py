@@ -32,7 +32,9 @@ def has_candidates(folder: Path) -> bool:
 
 def draft_candidates(draft: Draft, folder: Path) -> None:
     if database.is_project(folder):
-        draft.remark("sites", f"The project's layer {database.CANDIDATES_LAYER}. To use a file, set `file`.")
+        draft.remark(
+            "sites", f"The project's layer {database.CANDIDATES_LAYER}. To use a file, set `file`.", first=True
+        )
     else:
         draft.set("sites", "file", CANDIDATES_FILE, "Proposed by init")
 

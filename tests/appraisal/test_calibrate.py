@@ -147,9 +147,9 @@ def test_where_all_sites_are_counted_a_share_moves_their_common_part_to_the_mode
     study["sites"]["constant"] = 0
     study["settings"]["choice.constants"] = truth | {"park_ride": truth["park_ride"] - 9}
     with_share, without = calibrated(study, shares_of(summary)), calibrated(study)
-    assert with_share.modes["park_ride"] == pytest.approx(truth["park_ride"], abs=0.005)
-    assert with_share.sites == pytest.approx({"s0": 2, "s1": -2}, abs=0.005)
-    assert without.sites == pytest.approx({"s0": 11, "s1": 7}, abs=0.005)
+    assert with_share.fitted("mode")["park_ride"] == pytest.approx(truth["park_ride"], abs=0.005)
+    assert with_share.fitted("site") == pytest.approx({"s0": 2, "s1": -2}, abs=0.005)
+    assert without.fitted("site") == pytest.approx({"s0": 11, "s1": 7}, abs=0.005)
     assert warned(without, "+9.0 minutes on average, which new sites do not inherit")
 
 

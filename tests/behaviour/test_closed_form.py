@@ -96,10 +96,9 @@ def price_for(travellers):
 def test_an_existing_site_is_in_no_build_and_only_added_spaces_cost():
     study = corridor(lot={"existing_capacity": 50, "fixed_cost": 700, "unit_cost": 10})
     summary = evaluate(study, {"lot": 80}).summary
-    assert summary["baseline"]["sites"]["lot"] == pytest.approx(
-        {"capacity": 50, "use": 50, "shadow_price": price_for(100)}
-    )
-    assert summary["sites"]["lot"] == pytest.approx({"capacity": 80, "use": 80, "shadow_price": price_for(160)})
+    for site, spaces in ((summary["baseline"]["sites"]["lot"], 50), (summary["sites"]["lot"], 80)):
+        full = dict.fromkeys(("capacity", "use", "expected_use", "use_low", "use_high"), spaces)
+        assert site == pytest.approx(full | {"shadow_price": price_for(2 * spaces)})
     assert (summary["baseline"]["cost"], summary["cost"]) == (0, 1000)
 
 

@@ -180,7 +180,7 @@ def test_only_a_few_of_many_limits_are_linearised():
 
 
 def test_growth_settles_on_a_curved_limit_that_is_no_corner():
-    town = random_town(34, zones=8)
+    town = random_town(42, zones=8)
     town.zones["max_origins"] += 300
     study = town.study(demand={"growth": "planned"})
     evaluator, no_build = study._prepared

@@ -115,5 +115,6 @@ def test_coquimbo_offers_a_choice_of_car_and_bike_sites_on_a_line_that_is_said_t
     assert result.summary["net_benefit"] > 0
 
 
-def test_every_shipped_folder_is_a_sample():
-    assert {folder.name for folder in sample_source("town").parent.iterdir() if folder.is_dir()} == set(SAMPLES)
+def test_every_shipped_folder_is_a_sample_or_the_files_for_init():
+    folders = {folder.name for folder in sample_source("town").parent.iterdir() if folder.is_dir()}
+    assert folders == {*SAMPLES, "own_model"}

@@ -34,7 +34,9 @@ def read_layer(path, name):
     if path.suffix == ".shp":
         key = pd.read_csv(path.with_name(f"{path.stem}_fields.csv")).query("layer == @name")
         return pyogrio.read_dataframe(file).rename(columns=dict(zip(key.short_name, key.field, strict=True)))
-    return {".csv": pd.read_csv, ".parquet": gpd.read_parquet, ".geojson": pyogrio.read_dataframe}[path.suffix](file)
+    if path.suffix == ".geojson":
+        return pyogrio.read_dataframe(file, DATE_AS_STRING=True)
+    return {".csv": pd.read_csv, ".parquet": gpd.read_parquet}[path.suffix](file)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")

@@ -146,9 +146,9 @@ def test_calibration_killed_at_50_points_of_writing_leaves_the_old_study_file_or
     before = contents(town)
     fitted = calibrate(at.Study.open(town)._outline, {"car": 0.5})
     assert contents(town) == before
-    write_constants(whole := copy_of(town), fitted)
+    write_constants(whole := copy_of(town), fitted, True)
     states, found = [before, contents(whole)], set()
-    for copy in after_kills(town, lambda copy: write_constants(copy, fitted)):
+    for copy in after_kills(town, lambda copy: write_constants(copy, fitted, True)):
         Project.from_path(copy).deactivate()
         found.add(states.index(contents(copy)))
     assert found == {0, 1}

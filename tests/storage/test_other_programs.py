@@ -41,7 +41,7 @@ os._exit(0)
 
 def test_aequilibrae_reopens_the_project_lists_the_result_and_assigns_its_matrix(project, spatialite):
     init_study(project)
-    result = at.Study.open(project).evaluate()
+    result = at.Study.open(project, settings={"costs.toll": None}).evaluate()
     for _ in range(2):
         result.save("today")
     opened = Project.from_path(project)

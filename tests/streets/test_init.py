@@ -14,7 +14,7 @@ from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.study_file import read_settings
 from aeq_transfer.network.offer import modes_on_offer
 from aeq_transfer.notes import Notes
-from aeq_transfer.starter import init, init_study, propose_candidates
+from aeq_transfer.starter import init, init_study, propose_candidates, study_values
 from aeq_transfer.starter.candidates import said_once
 from aeq_transfer.starter.draft import Draft
 from aeq_transfer.starter.samples import build_sample
@@ -222,7 +222,7 @@ def test_init_killed_at_50_points_leaves_a_whole_study_or_none_and_can_be_finish
     whole = outcome(copy)
     # Looking at the project takes most of the time and writes nothing, so it is done once.
     inputs, sites = init.survey(railway, Draft(), False), propose_candidates(railway)
-    monkeypatch.setattr(init, "survey", lambda *_: replace(inputs, sites=sites.assign(observed_use=None)))
+    monkeypatch.setattr(study_values, "_read", lambda *_: replace(inputs, sites=sites.assign(observed_use=None)))
     monkeypatch.setattr(init, "propose_sites", lambda *_: (sites, ""))
     fresh()
     for step in kill_points(lambda: init_study(copy), starting_in=["files.py"]):

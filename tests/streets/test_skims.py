@@ -7,7 +7,6 @@ from aeq_transfer.inputs.read import read_study
 from aeq_transfer.network.supernetwork import build_supernetwork
 from aeq_transfer.notes import Notes
 from aeq_transfer.settings import Settings
-from tests.street_networks import least
 
 
 @pytest.mark.parametrize("through_centroids", [False, True])
@@ -32,4 +31,7 @@ def test_free_flow_car_skims_match_aequilibrae(tmp_path, spatialite, through_cen
     settings = Settings.model_validate({"network": network, "choice": {"modes": ["car"]}})
     inputs = read_study(tmp_path / "coquimbo", settings, Notes())
     assert inputs.zones["zone_id"].tolist() == graph.centroids.tolist()
-    np.testing.assert_allclose(least(build_supernetwork(inputs, settings, Notes()), "car"), expected, rtol=1e-9)
+    car = build_supernetwork(inputs, settings, Notes()).legs["car"]
+    skims, flows = car.router.assign(car.arcs.time, np.ones_like(expected))
+    assert flows @ car.arcs.time == pytest.approx(expected.sum(where=np.isfinite(expected)), rel=1e-9)
+    np.testing.assert_allclose(skims, expected, rtol=np.finfo(np.float32).eps)  # they are stored in single precision
