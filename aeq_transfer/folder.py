@@ -16,7 +16,6 @@ from aeq_transfer.inputs.study_file import read_settings
 from aeq_transfer.notes import Notes
 from aeq_transfer.outputs.export.geopackage import write_geopackage
 from aeq_transfer.outputs.export.input_layers import export_inputs
-from aeq_transfer.outputs.run_menu import add_entries, remove_entries
 from aeq_transfer.outputs.settings_file import write_settings
 from aeq_transfer.outputs.storage import check_name, delete_run, list_runs, load_run
 from aeq_transfer.problem.build import Outline
@@ -110,6 +109,8 @@ class StudyFolder:
 
     def run_menu(self: Place, *, remove: bool = False) -> bool:
         """Offer evaluate and design in AequilibraE's run menu, or `remove` them. Says whether anything changed."""
+        from aeq_transfer.outputs.run_menu import add_entries, remove_entries
+
         return (remove_entries if remove else add_entries)(_folder_of(self))
 
 

@@ -1,6 +1,7 @@
 """Prints the figures as a Markdown table, and exits with 1 if one misses its target."""
 
 import argparse
+import compileall
 import os
 import sys
 import tempfile
@@ -9,6 +10,7 @@ from pathlib import Path
 os.environ.setdefault("AEQ_SHOW_PROGRESS", "FALSE")
 os.environ["AEQ_TRANSFER_CACHE"] = "off"  # Every figure is from cold, except where `reuse` says otherwise.
 
+import aeq_transfer
 from benchmarks import commands, equilibrium, forecast, region, reuse, search, what_if
 from benchmarks.cities import Cities
 
@@ -38,6 +40,7 @@ def main() -> int:
     parser.add_argument("--only", nargs="+", choices=GROUPS, default=list(GROUPS))
     parser.add_argument("--release", type=Path, help="a Python that has release 0.1.0, for the ratios to it")
     options = parser.parse_args()
+    compileall.compile_dir(Path(aeq_transfer.__file__).parent, quiet=1)  # as pip has done for the release
     missed = False
     print("| Measure | Result | Target |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:

@@ -8,6 +8,7 @@ from typing import Any
 from aeq_transfer.schema.column import Column
 from aeq_transfer.schema.inputs import DEMAND, LINKS, NODES, SITES, ZONES
 from aeq_transfer.settings import Settings
+from aeq_transfer.settings.base import Table
 
 PAGE = Path(__file__).with_name("settings.md")
 
@@ -36,6 +37,13 @@ COLUMN_TYPES = {"id": "integer", "text": "text", "number": "number", "flag": "1 
 Schema = dict[str, Any]
 
 
+def tables_under(table: type[Table]) -> dict[str, type[Table]]:
+    return {table.__name__: table} | {k: v for each in table.__subclasses__() for k, v in tables_under(each).items()}
+
+
+TABLES = tables_under(Table)
+
+
 def page() -> str:
     schema = Settings.model_json_schema()
     lines = [INTRODUCTION, "## Settings", *settings_entries(schema, "", schema["$defs"]), "", "## Columns"]
@@ -48,13 +56,13 @@ def settings_entries(table: Schema, path: str, definitions: Schema) -> Iterator[
     yield from ("", f"### `[{path}]`" if path else "### Above the first table", "")
     if path and "description" in table:
         yield from (" ".join(table["description"].split()), "")
-    inner = {}
+    inner, meanings = {}, TABLES[table["title"]].meanings()
     for key, field in table["properties"].items():
         if nested := nested_table(field):
             inner[f"{path}.{key}{nested[1]}".lstrip(".")] = definitions[nested[0]]
         else:
             required = "required" if key in table.get("required", ()) else ""
-            yield entry(key, field.get("default"), [kind(field), required], field["description"])
+            yield entry(key, field.get("default"), [kind(field), required], meanings[key])
     for name, definition in inner.items():
         yield from settings_entries(definition, name, definitions)
 

@@ -63,7 +63,9 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
-        atexit.register(gc.freeze)  # The process is ours, and need not look for garbage as it ends.
+        # The process is ours. A full search for garbage visits every object of the libraries, so it is made rarely.
+        gc.set_threshold(*gc.get_threshold()[:2], 100)
+        atexit.register(gc.freeze)
     try:
         with sturdy_streams(), showing_progress(), showing_warnings():
             app(arguments, prog_name="aeq-transfer")

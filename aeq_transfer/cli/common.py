@@ -11,6 +11,7 @@ import typer
 
 import aeq_transfer as at
 from aeq_transfer.errors import InputError, TransferWarning
+from aeq_transfer.native import gc_paused
 
 if TYPE_CHECKING:
     from aeq_transfer.result import Result
@@ -88,6 +89,7 @@ def showing_warnings() -> Iterator[None]:
         yield
 
 
+@gc_paused()
 def check_outputs(name: str, no_save: bool, export: Path | None) -> None:
     """Refuse a bad name or format now, and not after a long search."""
     from aeq_transfer.outputs.export import check_format

@@ -7,10 +7,11 @@ from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import numpy as np
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from aeq_transfer.inputs.spelling import closest, mode_name, plain_name, suggestion
 from aeq_transfer.settings import Settings
+from aeq_transfer.settings.base import Table
 
 Place = tuple[str, ...]
 
@@ -48,17 +49,15 @@ def _alternatives(annotation: Any) -> list[Any]:
     return [annotation]
 
 
-def table_of(annotation: Any) -> type[BaseModel] | None:
+def table_of(annotation: Any) -> type[Table] | None:
     """The table that a setting may hold, if it is not a plain value."""
-    return next(
-        (one for one in _alternatives(annotation) if isinstance(one, type) and issubclass(one, BaseModel)), None
-    )
+    return next((one for one in _alternatives(annotation) if isinstance(one, type) and issubclass(one, Table)), None)
 
 
 def tidy(value: Any, faults: list[str], annotation: Any = Settings, place: Place = ()) -> Any:
     """A copy in which keys and named choices have their one spelling."""
     options = _alternatives(annotation)
-    if isinstance(value, BaseModel):
+    if isinstance(value, Table):
         value = value.model_dump(exclude_unset=True)
     if isinstance(value, Mapping):
         if table := table_of(annotation):
@@ -99,7 +98,7 @@ def validate(values: dict[str, Any], faults: list[str]) -> Settings | None:
             del table[place[-1]]
 
 
-def _tidy_table(values: Mapping[Any, Any], faults: list[str], table: type[BaseModel], place: Place) -> dict[str, Any]:
+def _tidy_table(values: Mapping[Any, Any], faults: list[str], table: type[Table], place: Place) -> dict[str, Any]:
     result: dict[str, Any] = {}
     present = {plain_name(key) for key in values}
     for key, value in values.items():
@@ -134,7 +133,7 @@ def _tidy_value(value: Any, faults: list[str], options: list[Any], place: Place)
     return mode_name(value) if mode_name(value) in choices else value.strip()
 
 
-def _advice(name: str, table: type[BaseModel], place: Place) -> str:
+def _advice(name: str, table: type[Table], place: Place) -> str:
     elsewhere = [other for other in _all_places(Settings) if other[-1] == name]
     elsewhere = [other for other in elsewhere if other[0] not in ("columns", "defaults", "units")] or elsewhere
     if len(elsewhere) == 1 and len(elsewhere[0]) > 1:
@@ -144,7 +143,7 @@ def _advice(name: str, table: type[BaseModel], place: Place) -> str:
     return f"Remove it, or use one of: {', '.join(table.model_fields)}."
 
 
-def _all_places(table: type[BaseModel]) -> Iterator[Place]:
+def _all_places(table: type[Table]) -> Iterator[Place]:
     for name, field in table.model_fields.items():
         yield (name,)
         if inner := table_of(field.annotation):

@@ -1,9 +1,11 @@
 """The schedule in an AequilibraE project's `public_transport.sqlite`."""
 
 import sqlite3
+from itertools import chain
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from aeq_transfer.errors import InputError, listed
@@ -11,6 +13,7 @@ from aeq_transfer.inputs.database import TRANSIT_DATABASE, connect, read_table
 from aeq_transfer.inputs.transit.ids import among
 from aeq_transfer.inputs.transit.period import DAY, Period
 from aeq_transfer.inputs.transit.schedule import Schedule, hop_times
+from aeq_transfer.native import gc_paused
 
 _REMEDY = 'Import a GTFS feed with AequilibraE, or set transit.source to "gtfs", "links" or "none".'
 _HOPS = """SELECT CAST(pattern_id AS TEXT) AS pattern_id, CAST(from_stop AS TEXT) AS from_stop,
@@ -24,7 +27,7 @@ def read_project_schedule(folder: Path, period: Period) -> Schedule:
     with connect(path) as database:
         hops = _query(database, _HOPS)
         trips = _query(database, "SELECT trip_id AS trip, CAST(pattern_id AS TEXT) AS pattern_id FROM trips")
-        calls = _query(database, "SELECT trip_id AS trip, seq, arrival, departure FROM trips_schedule")
+        calls = _calls(database)
     if hops.empty or calls.empty:
         raise InputError(f"{path} holds no trips. {_REMEDY}")
     hops = hops.assign(seq=hops.groupby("pattern_id").cumcount(), pick_up=True, drop_off=True)
@@ -37,15 +40,27 @@ def read_project_schedule(folder: Path, period: Period) -> Schedule:
     return Schedule(str(path), _stops(path), patterns, hops, runs, vehicles)
 
 
+@gc_paused()
 def _query(database: sqlite3.Connection, sql: str) -> pd.DataFrame:
     """Unlike pandas' own reader, this lets SQLite's errors through for `connect` to explain."""
     cursor = database.execute(sql)
     return pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
 
 
+def _calls(database: sqlite3.Connection) -> pd.DataFrame:
+    """A day has millions of these numbers, which are read twice as fast if they need no Python object kept."""
+    query = "SELECT trip_id AS trip, seq, arrival, departure FROM trips_schedule"
+    rows = database.execute(query)
+    try:
+        cells = np.fromiter(chain.from_iterable(rows), float).reshape(-1, len(rows.description))
+    except (TypeError, ValueError):
+        return _query(database, query).apply(pd.to_numeric, errors="coerce")
+    return pd.DataFrame(cells, columns=[column[0] for column in rows.description])
+
+
 def _runs(calls: pd.DataFrame, trips: pd.DataFrame, hops: pd.DataFrame, path: Path) -> pd.DataFrame:
     """Calls carry no stop: a trip's nth call is at the start of its pattern's nth hop."""
-    calls = calls.apply(pd.to_numeric, errors="coerce").sort_values(["trip", "seq"])
+    calls = calls.sort_values(["trip", "seq"])
     timed = calls.dropna().groupby("trip").size()
     unfit = trips.trip.map(timed) != trips.pattern_id.map(hops.groupby("pattern_id").size()) + 1
     if unfit.any():

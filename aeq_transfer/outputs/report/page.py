@@ -6,6 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from aeq_transfer.native import gc_paused
 from aeq_transfer.outputs.report import analyses, prospects, tables
 from aeq_transfer.outputs.report.forecast import forecast_sections
 from aeq_transfer.outputs.report.settings_list import settings_list
@@ -25,7 +26,8 @@ def summary_html(run: Run) -> str:
 
 def report_html(run: Run) -> str:
     # Bokeh takes most of a second to import, which a notebook's summary should not pay.
-    from aeq_transfer.outputs.report.plots import embedded_plots
+    with gc_paused():
+        from aeq_transfer.outputs.report.plots import embedded_plots
 
     layers = map_layers(run)
     created = datetime.fromisoformat(run.record["created"])

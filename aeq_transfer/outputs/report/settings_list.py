@@ -4,10 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pydantic import BaseModel
-
 from aeq_transfer.inputs.setting_values import table_of
 from aeq_transfer.settings import Settings
+from aeq_transfer.settings.base import Table
 
 
 @dataclass(frozen=True)
@@ -29,11 +28,10 @@ def settings_list(settings: Mapping[str, Any]) -> dict[str, list[Setting]]:
 
 
 def _rows(
-    values: Mapping[str, Any], defaults: Mapping[str, Any], model: type[BaseModel] | None, prefix: str = ""
+    values: Mapping[str, Any], defaults: Mapping[str, Any], model: type[Table] | None, prefix: str = ""
 ) -> Iterator[Setting]:
     for key, value in values.items():
-        declared = model.model_fields.get(key) if model else None
-        meaning = " ".join((declared.description or "").replace("`", "").split()) if declared else ""
+        meaning = model.meanings().get(key, "").replace("`", "") if model else ""
         if isinstance(value, Mapping) and any(isinstance(item, Mapping) for item in value.values()):
             yield from (Setting(f"{prefix}{key}.{name}", _text(item), "", False) for name, item in value.items())
         elif (
@@ -44,7 +42,7 @@ def _rows(
             yield Setting(prefix + key, _text(value), meaning, key in defaults and defaults[key] == value)
 
 
-def _inner_model(model: type[BaseModel] | None, key: str) -> type[BaseModel] | None:
+def _inner_model(model: type[Table] | None, key: str) -> type[Table] | None:
     return table_of(model.model_fields[key].annotation) if model and key in model.model_fields else None
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import geopandas as gpd
 
 from aeq_transfer.inputs.database import CANDIDATES_LAYER, PROJECT_DATABASE, has_table
-from aeq_transfer.outputs.storage.spatialite import copy_layer, staged_layers
+from aeq_transfer.outputs.storage.spatialite import attach_staged, copy_layer, staged_layers
 from aeq_transfer.outputs.transaction import transaction
 from aeq_transfer.schema.inputs import SITES
 
@@ -16,5 +16,6 @@ def write_candidates(folder: Path | str, sites: gpd.GeoDataFrame) -> bool:
     with staged_layers({CANDIDATES_LAYER: sites}, project) as staged, transaction(project) as database:
         if has_table(database, CANDIDATES_LAYER):
             return False
-        copy_layer(staged, database, CANDIDATES_LAYER, SITES)
+        attach_staged(database, staged)
+        copy_layer(database, CANDIDATES_LAYER, SITES)
     return True

@@ -18,7 +18,7 @@ from aeq_transfer.outputs.export.contents import stored_layers
 from aeq_transfer.outputs.export.omx import write_omx
 from aeq_transfer.outputs.storage.manifest import Manifest, manifest_of, restore
 from aeq_transfer.outputs.storage.names import PREFIX
-from aeq_transfer.outputs.storage.spatialite import copy_layer, remove_layer, staged_layers
+from aeq_transfer.outputs.storage.spatialite import attach_staged, copy_layer, remove_layer, staged_layers
 from aeq_transfer.outputs.transaction import insert, transaction
 from aeq_transfer.schema.run import LAYERS, Run
 
@@ -59,8 +59,9 @@ def save(run: Run, folder: Path, name: str, save_id: str) -> Path:
             with transaction(path, results_database=folder / _RESULTS) as database:
                 earlier_files = _remove(database, folder, name)
                 _check_free(database, folder, name, list(layers))
+                attach_staged(database, staged)
                 for table in layers:
-                    copy_layer(staged, database, table, LAYERS.get(table.rpartition("_")[2], ()), _mark(name))
+                    copy_layer(database, table, LAYERS.get(table.rpartition("_")[2], ()), _mark(name))
                 _write_link_results(database, run, name)
                 _register(database, run, name, save_id, matrix_file.name)
                 if run.matrices:
@@ -131,12 +132,11 @@ def _check_free(database: sqlite3.Connection, folder: Path, name: str, tables: l
 
 def _write_link_results(database: sqlite3.Connection, run: Run, name: str) -> None:
     """Numbers only: joined to `links`, a second `link_type` would clash with the first."""
-    flows = pd.DataFrame(run.layers["links"].select_dtypes("number"))
-    columns = ", ".join(f"{quoted(field)} {'INTEGER' if field == 'link_id' else 'REAL'}" for field in flows)
-    table = f"results_database.{quoted(PREFIX + name)}"
+    fields = list(run.layers["links"].select_dtypes("number"))
+    columns = ", ".join(f"{quoted(field)} {'INTEGER' if field == 'link_id' else 'REAL'}" for field in fields)
+    table, layer = f"results_database.{quoted(PREFIX + name)}", f"staged.{quoted(f'{PREFIX}{name}_links')}"
     database.execute(f"CREATE TABLE {table} ({_mark(name)} {columns}, PRIMARY KEY (link_id))")
-    rows = flows.astype(object).where(flows.notna(), None).itertuples(index=False, name=None)
-    database.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' * flows.shape[1])})", rows)
+    database.execute(f"INSERT INTO {table} SELECT {', '.join(map(quoted, fields))} FROM {layer}")
 
 
 def _register(database: sqlite3.Connection, run: Run, name: str, save_id: str, matrix_file: str) -> None:

@@ -13,7 +13,7 @@ import geopandas as gpd
 from aeq_transfer.inputs.database import has_table, quoted
 from aeq_transfer.outputs.export.contents import described
 from aeq_transfer.outputs.export.gdal import staging, write_layer
-from aeq_transfer.outputs.transaction import connect, insert
+from aeq_transfer.outputs.transaction import insert
 from aeq_transfer.schema.column import Column
 
 _REGISTERS = tuple(f"geometry_columns{part}" for part in ("", "_auth", "_statistics", "_time", "_field_infos"))
@@ -24,31 +24,32 @@ _OPTIONS = {
 
 
 @contextmanager
-def staged_layers(layers: Mapping[str, gpd.GeoDataFrame], project_database: Path) -> Iterator[sqlite3.Connection]:
+def staged_layers(layers: Mapping[str, gpd.GeoDataFrame], project_database: Path) -> Iterator[Path]:
     with staging(project_database) as folder:
         for table, layer in layers.items():
             write_layer(layer.to_crs(4326), folder / "staged.sqlite", table, "SQLite", **_OPTIONS)
-        with connect(folder / "staged.sqlite") as staged:
-            staged.row_factory = sqlite3.Row
-            yield staged
+        yield folder / "staged.sqlite"
 
 
-def copy_layer(
-    staged: sqlite3.Connection, database: sqlite3.Connection, table: str, columns: Iterable[Column], mark: str = ""
-) -> None:
-    """`mark` is a comment that stays in the table's definition, by which we know our tables from the user's."""
+def attach_staged(database: sqlite3.Connection, staged: Path) -> None:
+    """As `staged`. Attached once the transaction has begun, it is only read, and takes no part in the commit."""
+    database.execute("ATTACH DATABASE ? AS staged", [str(staged)])
+
+
+def copy_layer(database: sqlite3.Connection, table: str, columns: Iterable[Column], mark: str = "") -> None:
+    """From `staged`. `mark` is a comment that stays in the table's definition, by which we know our own tables."""
     remove_layer(database, table)
-    definitions = "SELECT sql FROM sqlite_master WHERE tbl_name = ? AND type = ?"
-    database.execute(staged.execute(definitions, [table, "table"]).fetchone()["sql"].replace("(", f"({mark}", 1))
-    rows = staged.execute(f"SELECT * FROM {quoted(table)}")
-    fields = [field[0] for field in rows.description]
-    database.executemany(f"INSERT INTO main.{quoted(table)} VALUES ({', '.join('?' * len(fields))})", rows)
+    definitions = "SELECT sql FROM staged.sqlite_master WHERE tbl_name = ? AND type = ?"
+    database.execute(database.execute(definitions, [table, "table"]).fetchall()[0][0].replace("(", f"({mark}", 1))
+    database.execute(f"INSERT INTO main.{quoted(table)} SELECT * FROM staged.{quoted(table)}")
     for register in _registers(database):
-        for row in staged.execute(f"SELECT * FROM {register} WHERE f_table_name = ?", [table]):
-            insert(database, register, **dict(row))
+        rows = database.execute(f"SELECT * FROM staged.{register} WHERE f_table_name = ?", [table])
+        for row in rows.fetchall():
+            insert(database, register, **{field[0]: value for field, value in zip(rows.description, row, strict=True)})
     # The triggers call SpatiaLite's functions, so no row can be added after them.
-    for trigger in staged.execute(definitions, [table, "trigger"]):
-        database.execute(trigger["sql"])
+    for (trigger,) in database.execute(definitions, [table, "trigger"]).fetchall():
+        database.execute(trigger)
+    fields = {name for (name,) in database.execute("SELECT name FROM pragma_table_info(?)", [table])}
     for column in columns:
         if column.name in fields:
             row = {"name_table": table, "attribute": column.name, "description": described(column)}
