@@ -1,10 +1,12 @@
 """Array types, and the ways in which work is spread over cores."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache, wraps
+from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -22,6 +24,7 @@ Item = TypeVar("Item")
 Part = TypeVar("Part")
 
 _BLOCKS = 16
+_THREAD_NAME = "aeq_transfer_core"
 
 
 def cores() -> int:
@@ -35,24 +38,32 @@ def in_blocks(work: Callable[[int, int], Part], count: int) -> list[Part]:
     The blocks do not depend on the number of cores, so neither does the rounding of a sum over them.
     """
     edges = np.linspace(0, count, min(_BLOCKS, max(count, 1)) + 1).astype(int).tolist()
-    with ThreadPoolExecutor(cores()) as pool:
-        return list(pool.map(work, edges[:-1], edges[1:]))
+    return list(in_order(lambda block: work(*block), list(pairwise(edges))))
 
 
 def in_order(work: Callable[[Item], Part], items: Sequence[Item]) -> Iterator[Part]:
     """`work` on each item, on all cores. It runs only a little ahead, so that few results are held at once."""
-    threads = min(cores(), len(items))
+    threads = cores()
     with _thread_pools().limit(limits=1, user_api="blas"):
-        if threads <= 1:
+        if min(threads, len(items)) <= 1 or threading.current_thread().name.startswith(_THREAD_NAME):
             yield from map(work, items)
             return
-        with ThreadPoolExecutor(threads) as pool:
-            ahead = deque(pool.submit(work, item) for item in items[: 2 * threads])
+        pool = _pool(threads, os.getpid())
+        ahead = deque(pool.submit(work, item) for item in items[: 2 * threads])
+        try:
             for item in items[2 * threads :]:
                 yield ahead.popleft().result()
                 ahead.append(pool.submit(work, item))
             while ahead:
                 yield ahead.popleft().result()
+        finally:
+            wait([future for future in ahead if not future.cancel()])
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """It is kept, since new threads take milliseconds to spread over the cores. A forked `process` needs its own."""
+    return ThreadPoolExecutor(threads, _THREAD_NAME)
 
 
 @cache

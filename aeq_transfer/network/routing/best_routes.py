@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints, kernel
-from aeq_transfer.network.routing.trees import Tree, merged_tree
+from aeq_transfer.network.routing.trees import Tree, merge_runs
 
 # A route far dearer than the best gets no trips, yet would lower the path-size factor of those that it overlaps.
 DETOUR_FACTOR = 1.5
@@ -31,10 +31,19 @@ def best_routes(edges: Edges, last_edges: Ints, lane: int, root: int, ends: Ints
 
     They are taken from one `lane` of the trees `last_edges` [rounds, lanes, nodes].
     """
-    parent, edge, found = _overlay(edges.tail, last_edges, lane, root, ends, first_round)
-    end, target = _cheapest(parent, edge, found, edges.cost, most)
-    path_size = _path_sizes(parent, edge, end, target, edges.street, edges.size)
-    return merged_tree(parent, edge, end, target, np.log(path_size))
+    merged, target, path_size = _best(*edges, last_edges, lane, root, ends, first_round, most)
+    return Tree(*merged, target, np.log(path_size).astype(np.float32))
+
+
+@kernel
+def _best(
+    tail: Ints, street: Ints, cost: Floats, size: Floats,
+    last_edges: Ints, lane: int, root: int, ends: Ints, first_round: Ints, most: int,
+) -> tuple[tuple[Ints, Ints, Ints, Ints, Ints], Ints, Floats]:  # fmt: skip
+    """The steps are one call, because threads wait for each other at every return to Python."""
+    parent, edge, found = _overlay(tail, last_edges, lane, root, ends, first_round)
+    end, target = _cheapest(parent, edge, found, cost, most)
+    return merge_runs(parent, edge, end), target.copy(), _path_sizes(parent, edge, end, target, street, size)
 
 
 @kernel

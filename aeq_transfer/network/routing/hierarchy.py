@@ -16,8 +16,8 @@ from scipy.sparse.linalg import splu
 
 from aeq_transfer.arrays import Bools, Floats, Ints, kernel
 
-LANES = 32
-"""Roots that are searched together."""
+_LANES, _MOST_LANES, _CACHED_COSTS = 32, 128, 200_000
+"""Roots that are searched together: more on a network so small that their costs stay in the processor's cache."""
 _DEAREST = 1e9
 """Minutes. One wild overload must not make the grid too coarse for the other costs."""
 
@@ -65,6 +65,11 @@ class Hierarchy:
         return cls(
             rank.astype(np.uint32), np.cumsum(counts, dtype=np.uint32), higher.astype(np.uint32), slot, tail, head
         )
+
+    def batches(self, roots: int) -> list[Ints]:
+        """They do not depend on the number of cores, so neither does the rounding of a sum over them."""
+        lanes = min(max(_CACHED_COSTS // max(len(self.rank), 1), _LANES), _MOST_LANES)
+        return np.array_split(np.arange(roots), -(-roots // lanes)) if roots else []
 
     def priced(self, costs: Floats) -> "Prices":
         """`costs` [edges] are `exact`."""

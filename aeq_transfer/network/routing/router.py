@@ -12,7 +12,7 @@ from aeq_transfer.cache import kept
 from aeq_transfer.network.legs import Graph, RouteSet
 from aeq_transfer.network.routing.best_routes import Edges, best_routes
 from aeq_transfer.network.routing.hierarchy import Prices
-from aeq_transfer.network.routing.searches import Searches, batches
+from aeq_transfer.network.routing.searches import Searches
 from aeq_transfer.network.routing.trees import Planting, RouteTrees, Tree, plant
 
 _ROOTS_WORTH_REPORTS = 500
@@ -80,7 +80,7 @@ class _Growth:
         prices = list(in_order(lambda costs: searches.hierarchy.priced(costs[: searches.count]), self.costs))
 
         def trees() -> Iterator[Tree]:
-            parts = batches(roots)
+            parts = searches.hierarchy.batches(roots)
             for done, some in enumerate(in_order(lambda part: self._trees(part, prices, backwards), parts), 1):
                 if roots >= _ROOTS_WORTH_REPORTS:
                     progress.report("Tracing routes", done / len(parts))

@@ -8,7 +8,7 @@ from aeq_transfer.arrays import Floats, Ints, in_order, kernel
 from aeq_transfer.cache import kept
 from aeq_transfer.network.legs import Graph
 from aeq_transfer.network.routing.chains import contract
-from aeq_transfer.network.routing.hierarchy import LANES, Hierarchy, Seeds, exact
+from aeq_transfer.network.routing.hierarchy import Hierarchy, Seeds, exact
 
 
 class Searches:
@@ -60,7 +60,8 @@ class Searches:
         def to_some(sites: Ints) -> Floats:
             return hierarchy.least(prices, self.site_seeds(sites, costs), len(sites), backwards=True)[ranks]
 
-        return np.where(sources[:, None] < 0, np.inf, _tidy(np.hstack(list(in_order(to_some, batches(self.sites))))))
+        least = np.hstack(list(in_order(to_some, hierarchy.batches(self.sites))))
+        return np.where(sources[:, None] < 0, np.inf, _tidy(least))
 
     def from_origins(self, costs: Floats, trips: Floats | None = None) -> tuple[Floats, Floats]:
         """Least costs [origins, targets], and the flows on edges if all `trips` take the best way."""
@@ -92,11 +93,7 @@ class Searches:
             _load(tail, last_edges, np.ascontiguousarray(ends), loads, flows)
             return flows
 
-        return least, sum(in_order(from_some, batches(len(chains.sources))), np.zeros(len(tail)))
-
-
-def batches(roots: int) -> list[Ints]:
-    return [np.arange(first, min(first + LANES, roots)) for first in range(0, roots, LANES)]
+        return least, sum(in_order(from_some, hierarchy.batches(len(chains.sources))), np.zeros(len(tail)))
 
 
 def _tidy(least: Floats) -> Floats:

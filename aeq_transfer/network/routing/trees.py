@@ -62,11 +62,6 @@ class Planting(NamedTuple):
     """[routes] In single precision."""
 
 
-def merged_tree(parent: Ints, edge: Ints, end: Ints, target: Ints, log_weight: Floats) -> Tree:
-    """From a tree with one edge to a node, drop the branches that no route uses and merge the runs."""
-    return Tree(*_merge(parent, edge, end), target.copy(), log_weight.astype(np.float32))
-
-
 def plant(trees: Iterable[Tree], count: int) -> Planting:
     """The forests' sizes depend only on the `count` of trees, and so does the rounding of a sum over them."""
     trees, forests, targets, weights = iter(trees), [], [np.zeros(0, np.uint32)], [np.zeros(0, np.float32)]
@@ -135,7 +130,8 @@ def _by_root(planting: Planting, values: Ints) -> Ints:
 
 
 @kernel
-def _merge(parent: Ints, edge: Ints, end: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+def merge_runs(parent: Ints, edge: Ints, end: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+    """The first fields of a `Tree`, from one with an edge to each node, less the branches that no route uses."""
     nodes = len(parent)
     uses = np.zeros(nodes, np.uint32)  # children in use, plus two where a route ends
     for node in end:
