@@ -11,7 +11,7 @@ os.environ.setdefault("AEQ_SHOW_PROGRESS", "FALSE")
 os.environ["AEQ_TRANSFER_CACHE"] = "off"  # Every figure is from cold, except where `reuse` says otherwise.
 
 import aeq_transfer
-from benchmarks import commands, equilibrium, forecast, region, reuse, search, what_if
+from benchmarks import commands, equilibrium, forecast, large, region, reuse, search, what_if
 from benchmarks.cities import Cities
 
 GROUPS = {
@@ -31,6 +31,9 @@ GROUPS = {
     "growth": commands.growth,
     "reuse": reuse.figures,
     "scale": commands.scale,
+    "congested": large.congested,
+    "every_choice": large.every_choice,
+    "fine_design": large.design,
 }
 
 

@@ -6,7 +6,7 @@ Access arrays are [origins, sites], onward (transit) arrays [sites, zones], and 
 
 import numpy as np
 
-from aeq_transfer.arrays import Floats, Ints
+from aeq_transfer.arrays import Floats, Ints, kernel
 from aeq_transfer.equilibrium.logit import logit, weights
 
 UNDERFLOW = 1e-100
@@ -78,11 +78,8 @@ class SiteChoice:
         self, trip_change: Floats, access: Floats, onward: Floats | None, mean: Floats, with_onward: bool
     ) -> tuple[Floats, Floats | None]:
         """Change in persons on the access legs, and if asked on the onward legs, as trips and legs' costs change."""
-        pull_change = self.scale * self.trips
-        pull = pull_change * self.inverse if with_onward or onward is not None else np.zeros(0)
-        pull_change *= mean
-        pull_change += trip_change
-        pull_change *= self.inverse
+        pull_change = _pull_change(self.trips, trip_change, mean, self.inverse, self.scale)
+        pull = self.trips * self.inverse if with_onward or onward is not None else np.zeros(0)
         to_site = self.access * (pull_change @ self.onward.T) - self.scale * self.by_product * access
         pairs = self.shares
         if len(self.origins):
@@ -93,12 +90,12 @@ class SiteChoice:
             )
             pairs = self.shares * (trip_change[self.pairs][:, None] + saving)
         if onward is not None:
-            to_site -= self.access * (pull @ (self.onward * onward).T)
+            to_site -= self.scale * self.access * (pull @ (self.onward * onward).T)
         if not with_onward:
             return self._to_sites(to_site, pairs), None
-        from_site = self.access.T @ pull_change - (self.access * access).T @ pull
+        from_site = self.access.T @ pull_change - (self.scale * self.access * access).T @ pull
         if onward is not None:
-            from_site -= (self.access.T @ pull) * onward
+            from_site -= (self.scale * self.access.T @ pull) * onward
         return self._to_sites(to_site, pairs), self._from_sites(self.onward * from_site, pairs)
 
     def squared_shares(self, trips: Floats) -> Floats:
@@ -125,3 +122,14 @@ class SiteChoice:
         if len(self.origins):
             np.add.at(by_product.T, self.destinations, by_pair)
         return by_product
+
+
+@kernel
+def _pull_change(trips: Floats, trip_change: Floats, mean: Floats, inverse: Floats, scale: float) -> Floats:
+    """The change in a pair's trips over its sum of weights."""
+    change = np.empty(trips.shape)
+    for origin in range(len(trips)):
+        for zone in range(trips.shape[1]):
+            pair = origin, zone
+            change[pair] = (trip_change[pair] + scale * trips[pair] * mean[pair]) * inverse[pair]
+    return change

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from aeq_transfer.arrays import Floats
+from aeq_transfer.arrays import Floats, in_order
 from aeq_transfer.files import check_replaceable, writing
 from aeq_transfer.inputs.database import connect, has_table, read_table
 from aeq_transfer.outputs.export.contents import contents_of
@@ -51,8 +51,8 @@ def save(run: Run, folder: Path, name: str, save_id: str) -> Path:
         database.execute(f"CREATE TABLE {RUN_TABLE} (manifest TEXT NOT NULL)")
         database.execute(f"INSERT INTO {RUN_TABLE} VALUES (?)", [manifest_of(run, save_id)])
         database.execute("CREATE TABLE transfer_matrices (name TEXT PRIMARY KEY, zones INTEGER, cells BLOB)")
-        for core, matrix in run.matrices.items():
-            cells = zlib.compress(matrix.astype(_CELL).tobytes(), level=1)
+        packed = in_order(_packed, list(run.matrices.values()))
+        for (core, matrix), cells in zip(run.matrices.items(), packed, strict=True):
             database.execute("INSERT INTO transfer_matrices VALUES (?, ?, ?)", [core, len(matrix), cells])
         database.commit()
     return path
@@ -78,6 +78,12 @@ def _read_layer(path: Path, name: str) -> gpd.GeoDataFrame:
     table = read_table(path, name)
     shapes = [blob[_HEADER_BYTES[blob[3] >> 1 & 7] :] if isinstance(blob, bytes) else None for blob in table["geom"]]
     return gpd.GeoDataFrame(table, geometry=shapely.from_wkb(shapes, on_invalid="fix"))
+
+
+def _packed(matrix: Floats) -> bytes:
+    """Only runs of zeros repeat, and looking for anything else takes several times as long."""
+    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    return packer.compress(np.ascontiguousarray(matrix, _CELL).data) + packer.flush()
 
 
 def _unpacked(cells: bytes, zones: int) -> Floats:
