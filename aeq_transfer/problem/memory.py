@@ -5,6 +5,7 @@ from pathlib import Path
 
 import psutil
 
+from aeq_transfer.equilibrium.loading import KEPT_BYTES
 from aeq_transfer.errors import InputError
 from aeq_transfer.problem.congestion import MANY_PAIRS
 from aeq_transfer.schema.modes import ACCESS_LAYER
@@ -12,9 +13,14 @@ from aeq_transfer.settings import Settings
 
 
 def memory_needed(zones: int, settings: Settings) -> float:
-    """Bytes. Everything large is proportional to the zone pairs; the factors are measured on Porto Alegre."""
-    modes = len(settings.choice.modes or range(5))
-    return 4e8 + zones**2 * (300 + 170 * modes) + route_memory(zones, settings)
+    """Bytes at the peak of `evaluate`. The factors are measured on Seattle and Porto Alegre, at 211 to 3,700 zones."""
+    choice, demand, pairs = settings.choice, settings.demand, zones**2
+    modes = len(choice.modes or range(5))
+    segments = max(len(demand.classes), 1) * (1 + (demand.car_availability < 1)) * (1 + (demand.bike_availability < 1))
+    blocks = min(KEPT_BYTES, 8 * (modes + 1) * (segments + 2) * pairs)
+    strategies = 2.5e5 * zones * (settings.transit.source in ("project", "gtfs") and choice.modes != ["car"])
+    matrices = pairs * (25 + 30 * modes + 16 * (segments + len(choice.short_trip_penalty)))
+    return 5e8 + blocks + strategies + matrices + route_memory(zones, settings)
 
 
 def route_memory(zones: int, settings: Settings) -> float:
