@@ -1,6 +1,5 @@
 """Proposing well-spaced sites at the stops where one would gain most for its cost."""
 
-import re
 from collections.abc import Callable
 
 import geopandas as gpd
@@ -93,7 +92,7 @@ def _sites_at(inputs: Inputs, stops: gpd.GeoDataFrame, kind: str, template: Temp
     columns = {
         "site_id": [f"{_PREFIXES[kind]}{number:02}" for number in range(1, len(stops) + 1)],
         "kind": kind,
-        "name": stops["name"].map(said_once).to_numpy(),
+        "name": stops["name"].to_numpy(),
         "time": float(template.time),
         **sizes,
         "fixed_cost": float(template.fixed_cost),
@@ -104,11 +103,6 @@ def _sites_at(inputs: Inputs, stops: gpd.GeoDataFrame, kind: str, template: Temp
         "assumed": 1,
     }
     return gpd.GeoDataFrame(columns, geometry=stops.geometry.to_numpy(), crs=4326)
-
-
-def said_once(name: str) -> str:
-    """Feeds that name a stop by its district and street say the same thing twice where one is named for the other."""
-    return re.sub(r"^(.+) \1$", r"\1", name)
 
 
 def budget_for(sites: pd.DataFrame) -> int:

@@ -79,3 +79,17 @@ def test_barred_land_must_be_polygons(place, tmp_path):
     gpd.GeoSeries([shapely.Point(0, 0)], crs=4326).to_file(tmp_path / "parks.gpkg")
     with pytest.raises(at.InputError, match=r"parks\.gpkg must hold polygons"):
         place.study(design={"barred": str(tmp_path / "parks.gpkg")}).design()
+
+
+def test_a_stop_beside_an_open_rack_overlaps_with_it_where_rides_have_a_limit(place):
+    links = place.links.assign(modes=place.links["modes"].replace("cw", "cbw"), bike_time=8.0)
+    sites = place.sites.assign(kind="bike_ride")
+    sites = sites.assign(existing_capacity=1000 * (sites["existing_capacity"] > 0))
+    changes = {"network": {"bike_time": "bike_time"}, "choice": {"modes": ["car", "bike_ride"], "constants": {}}}
+    study = replace(place, links=links, sites=sites).study(
+        design={"objective": "user_benefit"}, sites={"overlap": True}, costs={"max_ride": 20}, **changes
+    )
+    stops = study.evaluate(opportunities=True).opportunities.set_index("stop_id")
+    beside = str(sites["node_id"][0])
+    solved = study.evaluate({beside: 30}).summary["user_benefit"]
+    assert stops["gain"][beside] == pytest.approx(solved, abs=0.02 * stops["gain"].max())

@@ -8,6 +8,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import aeq_transfer as at
+from aeq_transfer.design.opportunity.stops import said_once
 from aeq_transfer.errors import InputError, SaveError
 from aeq_transfer.inputs import database
 from aeq_transfer.inputs.read import read_study
@@ -15,7 +16,6 @@ from aeq_transfer.inputs.study_file import read_settings
 from aeq_transfer.network.offer import modes_on_offer
 from aeq_transfer.notes import Notes
 from aeq_transfer.starter import init, init_study, propose_candidates, study_values
-from aeq_transfer.starter.candidates import said_once
 from aeq_transfer.starter.draft import Draft
 from aeq_transfer.starter.samples import build_sample
 from tests.commands import command

@@ -110,7 +110,7 @@ class PointSamples:
         both = self.new[points] + self.open
         sites = both.sites
         if (overlap := self.model.sites.overlap) is not None and len(self.rivals):
-            model = replace(self.model, sites=replace(sites, access_penalty=0 * sites.access_penalty))
+            model = replace(self.model, sites=replace(sites, access_penalty=np.zeros_like(sites.access_penalty)))
             legs = _likeness(model, both.ways)
             legs[len(points) :, len(points) :] = overlap.legs[np.ix_(self.rivals, self.rivals)]
             known = np.concatenate([sites.cost[: len(points)], overlap.cost[self.rivals]])

@@ -1,5 +1,6 @@
 """The stops at which a site could be built, and the site that each would get."""
 
+import re
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -61,9 +62,15 @@ def served_stops(inputs: Inputs, settings: Settings) -> gpd.GeoDataFrame:
     if (timetable := inputs.timetable) is not None:
         hops = timetable.segments
         boarded = hops["from_stop"][(hops["departures"] > 0) & hops.get("pick_up", True)]
-        return timetable.stops[timetable.stops["stop_id"].isin(boarded)].reset_index(drop=True)
+        stops = timetable.stops[timetable.stops["stop_id"].isin(boarded)].reset_index(drop=True)
+        return stops.assign(name=stops["name"].map(said_once))
     ways = find_directions(inputs.links, "transit", settings.network, Notes())
     starts = pd.Series(np.where(ways.forward, ways.column("a_node"), ways.column("b_node"))).value_counts()
     nodes = inputs.nodes[inputs.nodes["node_id"].isin(starts.index)].reset_index(drop=True)
     ids = nodes["node_id"].astype(str)
     return nodes.assign(stop_id=ids, name="Node " + ids, links=nodes["node_id"].map(starts))
+
+
+def said_once(name: str) -> str:
+    """Feeds that name a stop by its district and street say the same thing twice where one is named for the other."""
+    return re.sub(r"^(.+) \1$", r"\1", name)

@@ -81,8 +81,8 @@ def _paradox_warning(site_id: str, spaces: float, measure: str, found: Range | N
     if found is None:
         return f"{opening} through congestion, the last of them {VERBS[measure]}. For the range, run {_COMMAND}."
     return (
-        f"{opening} through congestion on link {found.links}, those from {found.start:,.0f} to {found.stop:,.0f} "
-        f"{VERBS[measure]}. By that measure the best size is {found.best_capacity:,.0f}."
+        f"{opening} those from {found.start:,.0f} to {found.stop:,.0f} {VERBS[measure]}, through congestion on link "
+        f"{found.links}. By that measure the best size is {found.best_capacity:,.0f}."
     )
 
 

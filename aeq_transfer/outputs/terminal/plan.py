@@ -5,6 +5,7 @@ import textwrap
 from aeq_transfer.outputs.terminal.columns import columns
 from aeq_transfer.outputs.view.money import money_sentences, site_reasons
 from aeq_transfer.outputs.view.opportunities import best_stops
+from aeq_transfer.outputs.view.wording import number
 from aeq_transfer.schema.modes import LABELS
 from aeq_transfer.schema.run import Run
 
@@ -50,12 +51,12 @@ def _stops(run: Run) -> str:
         return ""
     rows = [
         (
-            f"{stop.stop_id} {stop.name}"[:44],
+            textwrap.shorten(f"{stop.stop_id} {stop.name}", 52, placeholder="..."),
             LABELS[stop.kind],
             f"{stop.capacity:,.0f}",
             f"{stop.demand:,.0f}",
             f"{stop.cost:,.0f}",
-            f"{stop.expected_gain:,.6g}",
+            number(stop.expected_gain),
         )
         for stop in best_stops(run.layers["opportunities"]).itertuples()
     ]
