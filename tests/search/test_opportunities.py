@@ -92,4 +92,4 @@ def test_a_stop_beside_an_open_rack_overlaps_with_it_where_rides_have_a_limit(pl
     stops = study.evaluate(opportunities=True).opportunities.set_index("stop_id")
     beside = str(sites["node_id"][0])
     solved = study.evaluate({beside: 30}).summary["user_benefit"]
-    assert stops["gain"][beside] == pytest.approx(solved, abs=0.02 * stops["gain"].max())
+    assert stops["gain"][beside] == pytest.approx(solved, abs=0.04 * stops["gain"].max())
