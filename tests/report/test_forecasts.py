@@ -28,7 +28,9 @@ def test_today_shows_each_count_beside_its_forecast_and_range(study):
     assert f"{site['expected_use']:,.0f} {site['use_low']:,.0f} to {site['use_high']:,.0f} 123" in " ".join(
         line.split()
     )
-    assert "against 2,460 counted" in " ".join(str(result).split())
+    total = sum(each["expected_use"] for each in result.summary["sites"].values())
+    for run in (result, study.evaluate({"L005": 20})):
+        assert f"for today is {total:,.0f} vehicles, against 2,460 counted" in " ".join(str(run).split())
 
 
 def test_a_design_shows_its_own_sites_first_with_ranges_parts_and_classes(study, tmp_path):

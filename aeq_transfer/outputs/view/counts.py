@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from aeq_transfer.outputs.view.site_list import changes
 from aeq_transfer.outputs.view.wording import counted, number, percent
 from aeq_transfer.schema.run import Run
 
@@ -16,22 +15,22 @@ _AS_IN_VALIDATION = {
 
 
 def against_counts(run: Run) -> pd.DataFrame | None:
-    """The run's cross-validation, or else its own forecasts at the counted sites that it leaves as they are."""
+    """The run's cross-validation, or else its forecasts of today, when the counts were made."""
     if "validation" in run.tables:
         return run.tables["validation"]
-    sites = run.layers["sites"]
-    if "observed_use" not in sites:
+    today = run.summary.get("baseline", {}).get("sites", {})
+    rows = [{"site_id": site} | figures for site, figures in today.items() if "observed_use" in figures]
+    if not sum(row["observed_use"] for row in rows):
         return None
-    sites = sites[sites["observed_use"].notna() & (sites["capacity"] > 0) & ~changes(sites)]
-    table = pd.DataFrame(sites[["site_id", "name", *_AS_IN_VALIDATION]]).rename(columns=_AS_IN_VALIDATION)
-    return table if table["count"].sum() else None
+    table = run.layers["sites"][["site_id", "name"]].merge(pd.DataFrame(rows)[["site_id", *_AS_IN_VALIDATION]])
+    return table.rename(columns=_AS_IN_VALIDATION)
 
 
 def counts_sentence(run: Run, table: pd.DataFrame) -> str:
     total, settings = table["count"].sum(), run.record["settings"]["sites"]
     text = (
-        f"At {counted(len(table), 'counted site')} the forecast is {counted(table['forecast'].sum(), 'vehicle')}, "
-        f"against {number(total, 0)} counted. Its misses add up to "
+        f"At {counted(len(table), 'counted site')} the forecast for today is "
+        f"{counted(table['forecast'].sum(), 'vehicle')}, against {number(total, 0)} counted. Its misses add up to "
         f"{percent((table['forecast'] - table['count']).abs().sum() / total)} of the counts"
     )
     if "validation" in run.tables:
