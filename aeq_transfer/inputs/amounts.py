@@ -1,9 +1,10 @@
 """Money and counts, which have no third decimal: `400.000` is 400,000 whatever the coordinates beside it use."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Literal
 
+from aeq_transfer.inputs.currencies import without_currency
 from aeq_transfer.schema.column import Column
 
 Amount = Literal["cost", "charge", "count"]
@@ -16,26 +17,30 @@ _BY_UNIT: dict[str, Amount] = {
     "trips": "count",
 }
 _COUNTED = ("population", "households", "employment", "jobs", "capacity", "capacity_ab", "capacity_ba")
-_CURRENCY = (
-    r"(?:[A-Z]{0,3}[$£¥¢\u20a0-\u20c0฿円元]|(?!MIL|MIO|MLN|MRD|MLD|TSD|TYS|NAN)[A-Z]{3}"
-    r"|(?i:zł|kr|kč|ft|lei|лв|руб|rs|rp|fr|euros?)\.?|R)"
+_PEOPLE = re.compile(
+    r"(tot(al)?_?)?(pop(ulation)?|residents|inhabitants|persons|households|emp(loyment)?|jobs)(_?tot(al)?)?_?\d*"
 )
-_DECORATION = re.compile(rf"^([-(]?)\s*{_CURRENCY}\s*(?=[-–(\d.,])|(?<=[-–\d)])\s*{_CURRENCY}(?=\)?$)")
+DASHES = ("-", "–", "—")
+_FREE = ("free", "no charge", "gratis", "grátis", "gratuit", "gratuito", "kostenlos")
 _MOST_THOUSANDS = 20
 """`100.000` spaces is likelier to be a hundred with three decimals than a hundred thousand."""
 
 
-def amounts_of(columns: Sequence[Column]) -> dict[str, Amount]:
+def amounts_of(columns: Sequence[Column], names: Iterable[str] = ()) -> dict[str, Amount]:
+    """`names` are the table's own, among which may be counts such as `total_pop`."""
     declared = {column.name: _BY_UNIT[column.unit] for column in columns if column.unit in _BY_UNIT}
-    return declared | dict.fromkeys(_COUNTED, "count")
+    return declared | dict.fromkeys([*_COUNTED, *filter(_PEOPLE.fullmatch, names)], "count")
 
 
 def bare_amount(cell: str, kind: Amount) -> str:
     """Without its currency, and with the accountant's dash for zero, brackets for minus and `,-` for no cents."""
     if kind == "count":
-        return "" if cell in ("-", "–", "—") else cell
-    cell = re.sub(r"(?<=\d)[.,][-–]{1,2}$", "", _DECORATION.sub(lambda match: match[1] or "", cell).strip())
-    return "0" if cell in ("-", "–", "—") else re.sub(r"^\(\s*([\d.,\s]+?)\s*\)$", r"-\1", cell)
+        return "" if cell in DASHES else cell
+    cell = without_currency(re.sub(r"(?i)\s*(?:/|per )\s*(?:space|stall|bay|place)$", "", cell))
+    cell = re.sub(r"(?<=\d)[.,:/][-–]{1,2}$", "", cell)
+    if cell in DASHES or cell.lower() in _FREE:
+        return "0"
+    return re.sub(r"^\(\s*([\d.,\s]+?)\s*\)$|^(\d[\d.,\s]*)-$", r"-\1\2", cell)
 
 
 def has_three_decimals(cell: str) -> bool:

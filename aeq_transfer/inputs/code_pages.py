@@ -5,9 +5,11 @@ import re
 WESTERN = "windows-1252"
 
 _CANDIDATES = (*(f"windows-{page}" for page in range(1250, 1258)), "cp874", "cp932", "cp949", "gb18030", "big5")
-_OLD_WESTERN = ("cp850", "mac-roman")
+_OLDER = ("cp850", "mac-roman", "cp852", "cp866", "iso8859-2")
 _SEPARATORS = rb"[\x00-\x1f,;|\"\d]+"
 _SYMBOLS = "€£¥\xa0–—‘’“”«»°ºª·…"
+_IN_A_WORD = re.compile("[£¥ºª](?=[a-z])")
+"""Where Windows-1250 has Ł, Ą, ş and Ş."""
 _WESTERN_ALPHABETS = ("àâçéèêëîïôùûüœ", "áàâãçéêíóôõúü", "áéíñóúü¿¡àèòïç", "äöüßé", "æøåäöé", "àèéìòù")
 _SAMPLE_LINES = 1000
 _WESTERN_ODDS = 2
@@ -28,7 +30,7 @@ def guess_code_page(raw: bytes) -> tuple[str, bytes]:
         return WESTERN, worded[0]
     import chardet  # Slow to import, and most files are UTF-8.
 
-    found = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_CANDIDATES + _OLD_WESTERN)
+    found = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_CANDIDATES + _OLDER)
     scores = {one["encoding"].lower(): one["confidence"] for one in found if one["encoding"]}
     scores[WESTERN] = scores.get(WESTERN, 0) * (_WESTERN_ODDS if western else 1)
     return max(scores, key=lambda page: scores[page]), worded[0]
@@ -36,4 +38,5 @@ def guess_code_page(raw: bytes) -> tuple[str, bytes]:
 
 def _letters(raw: bytes) -> set[str]:
     """What Windows-1252 makes of the bytes, beyond ASCII and common symbols."""
-    return {one for one in raw.decode(WESTERN, "surrogateescape").lower() if not one.isascii()} - set(_SYMBOLS)
+    text = raw.decode(WESTERN, "surrogateescape")
+    return ({one for one in text.lower() if not one.isascii()} - set(_SYMBOLS)) | set(_IN_A_WORD.findall(text))

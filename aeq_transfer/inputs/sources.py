@@ -110,7 +110,8 @@ def _source(frame: pd.DataFrame, name: str, columns: Sequence[Column], layout: L
         for column in columns
         if column.type == "text" or (column.type == "id" and column.name in frame and rounded(frame[column.name]))
     ]
-    frame = with_numbers(frame, text=[*text, *_LABELS], delimiter=delimiter, amounts=amounts_of(columns))
+    amounts = amounts_of(columns, frame.columns)
+    frame = with_numbers(frame, text=[*text, *_LABELS], delimiter=delimiter, amounts=amounts)
     frame = frame if shapes is None else gpd.GeoDataFrame(frame, geometry=shapes)
     return Source(name, frame, layout, foreign=bool(usual))
 

@@ -38,6 +38,11 @@ def test_costs_are_read_in_full(town, name):
         ("fee", ["($2.50)", "-$1.00", "$ (3.00)", "$-"], [-2.5, -1, -3, 0]),
         ("fee", ["$1.500", "800"], [1500, 800]),
         ("fee", ["1.125", "2"], [1.125, 2]),
+        ("fixed_cost", ["400 000 $ CA", "$400,000 USD", "RM400,000", "400 000:-", "Rs. 4,00,000/-"], [4e5] * 5),
+        ("fixed_cost", ["400.000 TL", "400.000 eur", "SFr. 400’000", "S/. 400.000", "￥400.000"], [4e5] * 5),
+        ("unit_cost", ["$9,000/space", "900 per space"], [9000, 900]),
+        ("fee", ["50¢", "50p", "Free", "$2.50", "1.50-"], [0.5, 0.5, 0, 2.5, -1.5]),
+        ("fee", ["2€50", "3 €"], [2.5, 3]),
         ("max_capacity", ["1.200", "850"], [1200, 850]),
         ("max_capacity", ["100.000", "500.000"], [100, 500]),
         ("population", ["112.400", "850"], [112_400, 850]),
@@ -54,7 +59,7 @@ def test_a_program_that_writes_three_decimals_everywhere_is_believed():
     assert with_numbers(table, delimiter=",", amounts=amounts_of(SITES)).iloc[0].tolist() == [400_000, 900, 10]
 
 
-@pytest.mark.parametrize("cell", ["400k", "1.2 M", "4 MIO"])
+@pytest.mark.parametrize("cell", ["400k", "1.2 M", "4 MIO", "1.2 M€", "400 K€", "M$ 4", "400 TKR", "1.2 BLN"])
 def test_a_multiple_is_not_mistaken_for_a_currency(town, cell):
     edit(town / "sites.csv", "400000", cell)
     assert "`fixed_cost` is not a number" in faults(town)[0]
@@ -102,6 +107,9 @@ def test_a_default_fills_blank_cells_only(town):
     [
         ("cp1250", "Łódź Żabieniec"),
         ("cp1250", "Plzeň hlavní nádraží;Černý Most"),
+        ("cp1250", "Braşov;Piteşti;Timişoara"),
+        ("cp852", "Łódź Żabieniec;Kraków Płaszów"),
+        ("cp866", "Москва Южная"),
         ("cp1251", "Москва Южная"),
         ("cp1253", "Αθήνα Σταθμός"),
         ("cp1254", "Kadıköy Şişli Ağaç"),
