@@ -27,6 +27,9 @@ CARS = {"choice.modes": ["car"], "demand.growth": "none", "transit.source": "non
         *((cell, 30 * MPH) for cell in ("30 mph", "30mph", "30 MPH", "['20 mph', '40 mph']", "20;40 mph", "GB:zone30")),
         *((cell, 50) for cell in ("50", "50 km/h", "50kph", "40;60", "40|60", "DE:urban", "50; 30 @ (22:00-06:00)")),
         *((cell, 30) for cell in ("DE:zone30", "DE:zone:30", "BE-BRU:urban")),
+        *((cell, 30 * MPH) for cell in ("30 m.p.h.", "30 miles per hour")),
+        ("50 km/u", 50),
+        ("N/A", np.nan),
         ("10 knots", 18.52),
         ("GB:nsl_single", 60 * MPH),
         ("DE:rural", 100),
@@ -53,6 +56,8 @@ def test_a_mappers_typo_is_warned_of_and_a_planners_is_left_to_be_refused():
     [
         (["auto;bike;walk", "Bicycle, Foot", "truck", "public transport"], {}, {}, ["cbw", "bw", "", "t"]),
         (["car bike", "['drive', 'walk']", "cw", "SOV,HOV2"], {}, {}, ["cb", "cw", "cw", "c"]),
+        (["no cars", "all except bikes", "car, no trucks", "bus only"], {}, {}, ["bw", "cw", "c", "t"]),
+        (["Car:Bus", "CarBikeWalk", "car_bike", "motor bike"], {}, {}, ["ct", "cbw", "cb", ""]),
         (["c,b,w", "cT"], {}, {}, ["cbw,,", "cT"]),
         (["osobowe;rower"], {"car": ["osobowe"], "bike": ["rower"]}, {}, ["cb"]),
         (["ap", "c"], {"car": ["a"], "walk": ["p"]}, {}, ["cwap", ""]),
@@ -63,6 +68,11 @@ def test_a_mappers_typo_is_warned_of_and_a_planners_is_left_to_be_refused():
 def test_modes_become_our_letters(cells, codes, table, letters):
     assert our_modes(pd.Series(cells), codes, table, "links", notes := Notes()).tolist() == letters
     assert not notes.of_kind("warning")
+
+
+def test_unknown_words_are_not_read_letter_by_letter():
+    assert our_modes(pd.Series(["Road", "Path"]), {}, {}, "links", notes := Notes()).tolist() == ["", ""]
+    assert "unknown word Path, Road" in notes.of_kind("warning")[0]
 
 
 def test_modes_as_words_give_the_same_town_and_an_unknown_word_is_named(town, clean):

@@ -16,24 +16,30 @@ Codes = Mapping[Any, Sequence[str]]
 
 _OURS = "cbwt"
 _SPELLINGS = {
-    "c": "car cars auto autos automobile sov drive driving drivealone motor motorcar motorvehicle vehicle vehicles "
-    "privatecar passengercar carro coche voiture pkw",
-    "b": "bike bikes bicycle bicycles biking cycle cycling cyclist bicicleta bici vélo velo fahrrad rad fiets",
-    "w": "walk walking foot pedestrian pedestrians ped peds pé pie peatón pedestre marche piéton fuss fuß",
-    "t": "transit pt publictransport publictransit bus buses tram rail lightrail train metro subway ferry ônibus öv",
+    "c": "car cars auto autos automobile sov drive driving drivealone motor motorcar motorvehicle motorvehicles "
+    "vehicle vehicles vehicular privatecar passengercar passenger carro coche automóvil voiture voitures pkw kfz miv",
+    "b": "bike bikes bicycle bicycles biking cycle cycles cycling cyclist cyclists bicicleta bici vélo vélos velo "
+    "fahrrad rad fiets",
+    "w": "walk walking foot pedestrian pedestrians ped peds pé pie peatón peatones pedestre marche piéton piétons "
+    "fuss fuß fußgänger voetganger",
+    "t": "transit pt publictransport publictransit bus buses tram rail lightrail heavyrail train metro subway ferry "
+    "ônibus autobús öv öpnv",
     "cbw": "all any",
-    "": "truck trucks lorry lorries hgv lkw freight hov hovtwo hovthree hovthreeplus taxi motorcycle motorcycles "
-    "emergency none",
+    "bw": "nonmotorized nonmotorised",
+    "": "truck trucks lorry lorries hgv lkw freight heavyvehicle heavyvehicles hov hovtwo hovthree hovthreeplus taxi "
+    "motorcycle motorcycles motorbike motorbikes carpassenger ride emergency none only",
 }
 _WORDS = {word: letters for letters, words in _SPELLINGS.items() for word in words.split()}
-_SEPARATORS = re.compile(r"[;,|/+&\[\]{}()'\"]|\band\b")
+_SEPARATORS = re.compile(r"[;:,|/+&\[\]{}()'\"]|\b(?:and|or)\b")
+_BARRED = re.compile(r"\b(?:except|excluding|without)\b(.*)|\b(?:no|not)[\s_-]([^;,|]*)", re.IGNORECASE)
+_JOINTS = re.compile(r"[_-]|(?<=[a-z])(?=[A-Z])")
 
 
 def our_modes(cells: pd.Series, codes: Codes, table: Mapping[str, str], name: str, notes: Notes) -> pd.Series:
     """`codes` is the setting, and `table` has the name of each letter of a project. Other modes keep their letters."""
     distinct = list(cells.dropna().unique())
     words = _with_setting(_WORDS, codes, whole=True)
-    if not table and any(_is_words(cell, words) for cell in distinct):
+    if not table and (any(_is_words(cell, words) for cell in distinct) or _are_names(distinct)):
         return cells.map(_from_words(distinct, words, name, notes)).astype("str")
     letters = _with_setting(_from_table(table, distinct, codes, notes), codes, whole=False)
     # Letter case matters to AequilibraE, whose `T` may be trucks; a table all in capitals has no such meaning.
@@ -55,13 +61,29 @@ def _meaning(text: str, words: Mapping[str, str]) -> str | None:
 
 def _tokens(cell: str, words: Mapping[str, str]) -> list[str]:
     parts = [part.strip() for part in _SEPARATORS.split(cell)]
-    return [token for part in parts for token in ([part] if _word(part) in words else part.split())]
+    tokens = [token for part in parts for token in ([part] if _word(part) in words else part.split())]
+    return [piece for token in tokens for piece in _pieces(token, words)]
+
+
+def _pieces(token: str, words: Mapping[str, str]) -> list[str]:
+    """`CarBike` and `car_bike` are two words each."""
+    pieces = _JOINTS.split(token)
+    joined = _meaning(token, words) is None and all(_meaning(piece, words) is not None for piece in pieces)
+    return pieces if joined else [token]
 
 
 def _is_words(cell: str, words: Mapping[str, str]) -> bool:
+    if _BARRED.search(cell):
+        return True
     tokens = _tokens(cell, words)
     long = [token for token in tokens if len(token) > 2]
     return any(_meaning(token, words) is not None for token in long) or (len(tokens) > 1 and len(long) > 0)
+
+
+def _are_names(cells: Sequence[str]) -> bool:
+    """`Road` and `Path`, whose `t` is no transit."""
+    filled = [cell for cell in cells if cell]
+    return bool(filled) and all(len(cell) > 3 and cell.istitle() and re.search("[aeiou]", cell) for cell in filled)
 
 
 def _with_setting(usual: Mapping[str, str], codes: Codes, whole: bool) -> dict[str, str]:
@@ -99,15 +121,23 @@ def _from_letters(cell: str, letters: Mapping[str, str]) -> str:
 
 def _from_words(cells: Sequence[str], words: Mapping[str, str], name: str, notes: Notes) -> dict[str, str]:
     found, unknown = {}, set()
-    for cell in cells:
+
+    def letters_of(text: str) -> str:
         letters = ""
-        for token in _tokens(cell, words):
+        for token in _tokens(text, words):
             meaning = _meaning(token, words)
             if meaning is None and not set(token.lower()) <= set(_OURS):
                 unknown.add(token)
             else:
                 letters += token.lower() if meaning is None else meaning
-        found[cell] = "".join(letter for letter in _OURS if letter in letters)
+        return letters
+
+    for cell in cells:
+        allowed, barred = _BARRED.sub("", cell), ",".join(map("".join, _BARRED.findall(cell)))
+        # `no cars` leaves the street to everyone else.
+        letters = letters_of("all" if barred and not _word(allowed) else allowed)
+        closed = letters_of(barred)
+        found[cell] = "".join(letter for letter in _OURS if letter in letters and letter not in closed)
     if unknown:
         notes.warn(
             f"{name}: `modes` has the unknown word {listed(sorted(unknown))}, which opens a link to nothing. "

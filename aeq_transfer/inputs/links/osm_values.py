@@ -15,7 +15,10 @@ MPH = 1.609344
 _UNITS = {"mph": MPH, "mi/h": MPH, "knots": 1.852, "kn": 1.852, "m/s": 3.6}
 _FIGURE = re.compile(r"(\d+(?:[.,]\d+)?)\s*(mph|mi/h|knots|kn|m/s|km/?hr?|km?ph)?")
 _ZONE = re.compile(r"(?:([a-z]{2})[-a-z]*:)?(?:[a-z_]*zone?:?|urban:|rural:)?(\d+)(\s*mph)?")
-_NO_VALUE = {"", "signals", "variable", "unknown", "default", "implicit", "unposted", "national", "nan", "fixme"}
+_NO_VALUE = re.compile(
+    r"|-|no|n/?a|nan|null|sign|signals|variable|unknown|default|implicit|unposted|(\w\w:)?national|fixme"
+)
+_SPELT_OUT = {"mph": r"m\.p\.h\.?|mp/h|miles? (per|an) hour|miles/h(our)?", "km/h": r"km/[ut]|км/ч|k\.p\.h\.?"}
 _IN_MPH = ("gb", "uk", "us")
 _USUAL_LIMITS = {
     "none": 130,
@@ -28,6 +31,7 @@ _USUAL_LIMITS = {
     "bicycle_road": 30,
     "cyclestreet": 30,
     "living_street": 10,
+    "pedestrian_zone": 20,
     "walk": 6,
     "nsl_restricted": 30 * MPH,
     "nsl_single": 60 * MPH,
@@ -67,7 +71,7 @@ def _read(
         if not isinstance(cell, str):
             values[cell] = cell * scale if isinstance(cell, int | float | np.number) else cell
             continue
-        found = [figure(part) for part in _parts(cell) if part not in _NO_VALUE]
+        found = [figure(part) for part in _parts(cell) if not _NO_VALUE.fullmatch(part)]
         if None in found or is_ambiguous(cell):
             unread.append(cell)
             values[cell] = np.nan if from_osm else cell
@@ -84,6 +88,8 @@ def _read(
 def _parts(cell: str) -> list[str]:
     """Without conditions, such as `30 @ (22:00-06:00)`. In `30;40 mph` the unit is that of both."""
     text = re.sub(r"[\[\]'\"]", "", re.sub(r"[^;|]*@\s*(\([^)]*\)|[^;]*)", "", cell.lower()))
+    for ours, theirs in _SPELT_OUT.items():
+        text = re.sub(theirs, ours, text)
     parts = [part.strip() for part in re.split(r"[;|]|,\s|(?<=\d)\s*[-/]\s*(?=\d)", text)]
     unit = next((match[2] for part in parts[-1:] if (match := _FIGURE.fullmatch(part))), None)
     return [f"{part} {unit}" if unit and part.isdecimal() and "[" not in cell else part for part in parts]
