@@ -43,15 +43,16 @@ _GUESSES = {
     },
     "sites": {
         "site_id": "(site|lot|facility|station)(id|no|number|code)|id|code",
-        "name": "(site|lot|facility|station|location)(name)?|label",
+        "name": "(site|lot|carpark|facility|station|location)(name)?|label",
         "kind": "(site|lot|facility)?type",
         "node_id": "node(id|no)?",
         "unit_cost": "(cost|price)(per|a)?(space|stall|bay|place)|(space|stall|unit|variable)cost",
         "fixed_cost": "(construction|capital|build|building|fixed|land|setup)costs?|capex|cost",
-        "max_capacity": "(max|maximum|potential)(spaces|stalls|size|capacity)",
-        "min_capacity": "(min|minimum)(spaces|stalls|size|capacity)",
+        "max_capacity": "(max|maximum|potential)(spaces|stalls|bays|places|size|capacity|cap)",
+        "min_capacity": "(min|minimum)(spaces|stalls|bays|places|size|capacity|cap)",
         "observed_use": "(observed|counted|used|occupied|parked)(cars|vehicles|spaces|stalls)|(car|vehicle)?count|use",
-        "existing_capacity": "(existing|current|total|parking|num|no|numberof)?(spaces|stalls|bays|places|capacity)",
+        "existing_capacity": "(existing|current|total|parking|num|no|noof|numberof|of)?"
+        "(spaces|stalls|bays|places|capacity)",
         "fee": "(parking|daily)(fee|charge|price|rate)|price|charge",
     },
     "demand": {

@@ -1,7 +1,6 @@
 """Finds a table's geometry, in whatever form and CRS, and brings it to longitude and latitude."""
 
 import warnings
-from collections.abc import Collection
 
 import geopandas as gpd
 import numpy as np
@@ -14,6 +13,7 @@ from pyproj.exceptions import ProjError
 from aeq_transfer.arrays import Bools, Floats
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs.columns import conform
+from aeq_transfer.inputs.degrees import as_degrees
 from aeq_transfer.inputs.sources import Source
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.column import Column
@@ -22,8 +22,9 @@ WGS84 = "EPSG:4326"
 Shapes = NDArray[np.object_]
 """Shapely geometries, or None where there is none."""
 
-_DEGREE_COLUMNS = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "lat"))
+_DEGREE_COLUMNS = tuple((lon, lat) for lon in ("lon", "longitude", "lng", "long") for lat in ("lat", "latitude"))
 _PLANE_COLUMNS = (("x", "y"), ("easting", "northing"), ("x_coord", "y_coord"), ("xcoord", "ycoord"))
+COORDINATE_COLUMNS = _DEGREE_COLUMNS + _PLANE_COLUMNS
 _WKT_COLUMNS = ("geometry", "wkt", "wkt_geom", "geom", "boundary")
 _EARTH = Geod(ellps="WGS84")
 
@@ -82,7 +83,7 @@ def _shapes(frame: pd.DataFrame, name: str, notes: Notes) -> tuple[Shapes, CRS |
     for column in _WKT_COLUMNS:
         if column in frame and _has_shapes(frame[column]):
             return _from_wkt(frame[column], name), None
-    for pair in _DEGREE_COLUMNS + _PLANE_COLUMNS:
+    for pair in COORDINATE_COLUMNS:
         if set(pair) <= set(frame):
             return _from_coordinates(frame, pair, name, notes), WGS84 if pair in _DEGREE_COLUMNS else None
     return np.full(len(frame), None), None
@@ -114,9 +115,12 @@ def _shape(cell: object) -> shapely.Geometry | None:
         return None
 
 
-def _from_coordinates(frame: pd.DataFrame, pair: Collection[str], name: str, notes: Notes) -> Shapes:
+def _from_coordinates(frame: pd.DataFrame, pair: tuple[str, str], name: str, notes: Notes) -> Shapes:
     columns = [Column(axis, "number", "", "") for axis in pair]
-    table = conform(Source(name, pd.DataFrame(frame[list(pair)])), columns, notes)
+    cells = pd.DataFrame(frame[list(pair)])
+    if pair in _DEGREE_COLUMNS:
+        cells = cells.assign(**{axis: as_degrees(cells[axis], longitude=axis == pair[0]) for axis in pair})
+    table = conform(Source(name, cells), columns, notes)
     return _without(shapely.points(table.fillna(0).to_numpy()), table.isna().any(axis="columns").to_numpy())
 
 

@@ -71,12 +71,14 @@ def _read_core(core: Any) -> Floats:
     """Cells that hold the value of its `NA` attribute are blank."""
     cells = np.asarray(core.astype(float)[()])
     try:
-        missing = float(_attribute(core, "NA"))
+        missing = float(stated := _attribute(core, "NA"))
     except (TypeError, ValueError):
         return cells
-    # The cells hold it rounded to their own type.
+    # The cells and the attribute may each hold it rounded to their own type.
+    kinds = [kind for kind in (core.dtype, np.asarray(stated).dtype) if kind.kind == "f"]
+    coarser = min(kinds, key=lambda kind: kind.itemsize) if core.dtype.kind == "f" else cells.dtype
     with np.errstate(over="ignore"):
-        cells[cells == (float(core.dtype.type(missing)) if core.dtype.kind == "f" else missing)] = np.nan
+        cells[cells.astype(coarser, copy=False) == coarser.type(missing)] = np.nan
     return cells
 
 

@@ -21,6 +21,7 @@ CSV_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 EXCEL_SUFFIXES = (".xlsx", ".xlsm")
 
 HEADER_SEARCH_ROWS = 50
+_TOTALS = ("total", "totals", "grand_total", "sum", "all", "summe", "gesamt", "gesamtergebnis", "totale", "totaal")
 _END = "\0"
 
 
@@ -89,7 +90,7 @@ def all_sheets(path: Path) -> dict[str, Sheet]:
 
 
 def is_total(cell: Any) -> bool:
-    return plain_name(cell).rstrip(":") in ("total", "totals", "grand_total", "sum", "all")
+    return plain_name(cell).rstrip(":") in _TOTALS
 
 
 def _is_row_of_totals(row: list[Any]) -> bool:

@@ -10,6 +10,13 @@ _MODE_NAMES = {
     "kiss_ride": ("kr", "knr", "kandr", "kissride", "kissandride", "kissnride", "dropoff"),
 }
 _MODES = {alias: mode for mode, aliases in _MODE_NAMES.items() for alias in aliases}
+_TRIP_WORDS = {
+    "car": ("cars", "auto", "autos", "automobile", "drive", "driving"),
+    "bike": ("bicycle", "cycle", "cycling"),
+    "walk": ("walking", "foot", "pedestrian"),
+    "transit": ("pt", "public_transport", "public_transit", "bus", "rail", "train", "tram", "metro", "subway", "ferry"),
+}
+_TRIP_MODES = {word: mode for mode, words in _TRIP_WORDS.items() for word in words}
 
 
 def plain_name(name: object) -> str:
@@ -20,6 +27,11 @@ def plain_name(name: object) -> str:
 def mode_name(name: object) -> str:
     """A mode or kind of site in its one spelling: `P+R` and `Park and Ride` are `park_ride`."""
     return _MODES.get(re.sub(r"[\W_]", "", str(name).lower()), plain_name(name))
+
+
+def trip_mode(name: object) -> str:
+    """The mode of a row of trips: `Auto` is `car`, and `Bus` is `transit`."""
+    return _TRIP_MODES.get(plain_name(name), mode_name(name))
 
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:

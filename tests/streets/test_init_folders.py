@@ -175,3 +175,24 @@ def test_porto_alegre_as_shapefiles_in_feet_has_the_projects_network(city, data,
     for name in ("distance", "speed_ab"):
         np.testing.assert_allclose(inputs.links[name], tables["links"][name], rtol=1e-6)
     assert len(inputs.zones) == 211 and len(inputs.sites) > 0
+
+
+@pytest.mark.parametrize(
+    "lots",
+    [
+        'Lot Name,Spaces,Max Spaces,Latitude,Long\nA,-,"1,200",40.0,(99.92)\nB,80,400,40.0,99.84-\n',
+        "Car park;# of Spaces;Max bays;Lat.;Lon. (deg)\nA;0;1.200;40° N;99,92° W\nB;80;400;40° N;99°50'24″W\n",
+    ],
+)
+def test_lots_are_found_however_their_figures_are_written(tmp_path, lots):
+    (folder := copied("model", tmp_path)).joinpath("Park and Ride lots.csv").write_text(lots, encoding="utf-8")
+    sites = initialised(folder)[1].sites
+    assert sites[["existing_capacity", "max_capacity"]].to_numpy().tolist() == [[0, 1200], [80, 400]]
+    np.testing.assert_allclose(sites.get_coordinates(), [[-99.92, 40], [-99.84, 40]])
+
+
+def test_a_stray_word_among_the_spaces_is_named_and_does_not_lose_the_column(tmp_path):
+    lots = copied("model", tmp_path) / "Park and Ride lots.csv"
+    lots.write_text(lots.read_text(encoding="utf-8").replace("Mill Road,0", "Mill Road,TBD"), encoding="utf-8")
+    with pytest.raises(at.InputError, match=r"row 2 \(site_id Mill Road: TBD\)"):
+        at.Study.init(lots.parent)

@@ -10,7 +10,7 @@ from aeq_transfer.arrays import Floats
 from aeq_transfer.errors import listed
 from aeq_transfer.inputs.columns import conform
 from aeq_transfer.inputs.sources import Source
-from aeq_transfer.inputs.spelling import mode_name, suggestion
+from aeq_transfer.inputs.spelling import mode_name, suggestion, trip_mode
 from aeq_transfer.inputs.trips.cores import Matrix
 from aeq_transfer.notes import Notes
 from aeq_transfer.schema.column import Column
@@ -35,6 +35,8 @@ def long_table(given: str, source: Source, zones: pd.Index | None, notes: Notes)
             f"{source.name}: row {listed(table.index[again])} repeats an earlier origin, destination and mode, "
             "and its trips were added. Delete the row if it is a copy."
         )
+    # Only now, since rows for `bus` and `rail` do not repeat each other.
+    table["mode"] = table["mode"].map({mode: trip_mode(mode) for mode in table["mode"].unique()})
     modes = [mode for mode in DEMAND_MODES if (table["mode"] == mode).any()]
     matrix = Matrix(given, source.name, cores or modes, lambda _: None, by_mode=not cores)
     if zones is None:
@@ -77,7 +79,7 @@ def _core_columns(source: Source) -> list[str]:
 
 def _modes(cells: pd.Series, name: str, notes: Notes) -> pd.Series:
     modes = cells.map({cell: mode_name(cell) for cell in cells.unique()})
-    for mode in sorted(set(modes.unique()) - set(DEMAND_MODES)):
+    for mode in sorted(mode for mode in modes.unique() if trip_mode(mode) not in DEMAND_MODES):
         advice = suggestion(mode, DEMAND_MODES) or f" Use one of {listed(DEMAND_MODES)}."
         notes.fault(f"{name}: row {listed(modes.index[modes == mode])} has the unknown mode `{mode}`.{advice}")
     return modes

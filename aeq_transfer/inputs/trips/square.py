@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from aeq_transfer.errors import InputError, listed
+from aeq_transfer.inputs.amounts import DASHES
 from aeq_transfer.inputs.columns import as_text, number_remedy
 from aeq_transfer.inputs.ids import check_ids, is_rounded
 from aeq_transfer.inputs.numbers import is_ambiguous, with_numbers
@@ -56,13 +57,16 @@ def square_cells(sheet: Sheet) -> pd.DataFrame | None:
 
 
 def square_numbers(cells: pd.DataFrame, name: str, delimiter: str = "") -> pd.DataFrame:
-    """Trips labelled by whole-number ids. A blank cell is no trips, as in a pivot table."""
+    """Trips labelled by whole-number ids. A blank cell or a dash is no trips, as in a pivot table."""
     origins, destinations = zone_ids(cells.index), zone_ids(cells.columns)
     if origins is None or destinations is None:
         check_ids(pd.Series([*cells.index, *cells.columns], dtype=object), f"the top and side of {name}")
         wrong = [f"`{label}`" for label in [*cells.index, *cells.columns] if _zone_id(label) is None]
         raise InputError(f"{name}: {listed(wrong)} is not a zone id. Correct it, or delete its row or column.")
-    trips = with_numbers(pd.DataFrame({"trips": cells.to_numpy().ravel()}), delimiter=delimiter).trips
+    flat = pd.DataFrame({"trips": cells.to_numpy().ravel()})
+    if flat.trips.dtype.kind not in "iuf":
+        flat = flat.mask(flat.isin(DASHES), "")
+    trips = with_numbers(flat, delimiter=delimiter).trips
     if trips.dtype.kind not in "iuf":
         words = trips[[not isinstance(cell, int | float) and as_text(cell) != "" for cell in trips]]
         pairs = [divmod(position, len(destinations)) for position in words.index]

@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from aeq_transfer.inputs.column_names import guess_columns
+from aeq_transfer.inputs.geometry import COORDINATE_COLUMNS
 from aeq_transfer.inputs.link_formats import format_of, usual_names
 from aeq_transfer.inputs.links.fields import directions
 from aeq_transfer.inputs.spelling import mode_name
@@ -15,17 +16,18 @@ PLANNED = "candidate candidates proposed potential planned future new options"
 
 _TEXT = "modes link_type name speed lanes fixed_cost unit_cost fee"
 """Columns that may be words, or numbers with a unit."""
+_IDS = ("a_node", "b_node", "node_id", "origin", "destination")
 _ENDINGS = "limit speed class type spaces stalls capacity cost name number population employment"
 _AXES = {
-    ("lon", "lat"): (r"(\w+_)?(lon|long|longitude|lng)(_\w+)?", r"(\w+_)?(lat|latitude)(_\w+)?"),
+    ("lon", "lat"): (r"(\w+_)?(lon|long|longitude|lng)([_.(].*)?", r"(\w+_)?(lat|latitude)([_.(].*)?"),
     ("x", "y"): (r"(\w+_)?(x|easting)_?(coord\w*)?", r"(\w+_)?(y|northing)_?(coord\w*)?"),
 }
-_READ_AS_THEY_ARE = {"lon", "long", "longitude", "lng", "x", "easting", "x_coord", "xcoord"}
+_FIGURES = re.compile(r"[NSEW]?[\W\d_º]*\d[\W\d_º]*[NSEW]?|[-+]?[\d.]+e[-+]\d+")
 
 
 def axes_of(table: Table) -> dict[str, str]:
     """The two columns of coordinates in a table without geometry, by our names for them."""
-    numeric = [] if table.shape else [str(name) for name in table.sample.select_dtypes("number")]
+    numeric = [] if table.shape else [str(name) for name in table.sample if _has_figures(table.sample[name])]
     for ours, patterns in _AXES.items():
         found = [next((name for name in numeric if re.fullmatch(pattern, name)), "") for pattern in patterns]
         if all(found):
@@ -49,7 +51,7 @@ def guessed(table: Table, role: str) -> dict[str, str]:
         found |= _pairs(sample, found)
         if not {"a_node", "b_node"} <= {*found, *sample}:
             found = {ours: theirs for ours, theirs in found.items() if ours not in ("a_node", "b_node")}
-    elif (axes := axes_of(table)) and next(iter(axes.values())) not in _READ_AS_THEY_ARE:
+    elif (axes := axes_of(table)) and tuple(axes.values()) not in COORDINATE_COLUMNS:
         found |= axes
     if role == "sites":
         found = _for_sites(table, found)
@@ -87,7 +89,17 @@ def _fits(cells: pd.Series, ours: str, role: str) -> bool:
         return filled.nunique() <= 2
     if ours == "modes":
         return cells.dtype.kind not in "iuf" and not cells.hasnans
-    return len(filled) > 0 and (ours in _TEXT.split() or cells.dtype.kind in "iuf")
+    if ours in _IDS:
+        return len(filled) > 0 and cells.dtype.kind in "iuf"
+    return len(filled) > 0 and (ours in _TEXT.split() or _has_figures(cells))
+
+
+def _has_figures(cells: pd.Series) -> bool:
+    """Whether it is meant to hold numbers. The reader makes sense of `1.200` and `99.9 W`, and names a stray `TBD`."""
+    if cells.dtype.kind in "iuf":
+        return True
+    filled = [text for cell in cells.dropna().head(100) if (text := str(cell).strip("-–— "))]
+    return len(filled) > 0 and 2 * sum(bool(_FIGURES.fullmatch(text)) for text in filled) >= len(filled)
 
 
 def _pairs(sample: pd.DataFrame, found: dict[str, str]) -> dict[str, str]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.matrices import open_matrix
-from aeq_transfer.inputs.spelling import mode_name
+from aeq_transfer.inputs.spelling import trip_mode
 from aeq_transfer.inputs.trips.square import zone_ids
 from aeq_transfer.starter.folders.columns import guessed, names_in
 from aeq_transfer.starter.folders.scan import Contents, Table
@@ -35,7 +35,7 @@ def as_matrix(table: Table) -> Matrix | None:
         columns["trips"] = others[0]
     elif "trips" not in names:
         return None
-    modes = tuple(mode_name(mode) for mode in table.frame["mode"].dropna().unique()) if "mode" in names else ()
+    modes = tuple(dict.fromkeys(map(trip_mode, table.frame["mode"].dropna().unique()))) if "mode" in names else ()
     return replace(matrix, columns=columns, modes=modes)
 
 
