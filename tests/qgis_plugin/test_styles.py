@@ -56,9 +56,9 @@ def assert_styled(qgis, tmp_path, run):
     large, small = (blue[y - 25 : y + 25, x - 25 : x + 25].sum() for x, y in drawn["pixels"][1:3])
     assert large > 1.1 * small
     assert drawn["labels"] == [
-        f"{NAME}\n300 spaces, 100% full",
-        "Café square\n150 spaces, 60% full",
-        "Ring road\n200 spaces, 50% full",
+        f"{NAME}\n300 car spaces, 100% full",
+        "Café square\n150 bike spaces, 60% full",
+        "Ring road\n200 car spaces, 50% full",
     ]
     # A catchment line is see-through, so look for its blue over the tint of the zone.
     ray = run.layers["catchments"].geometry[1].interpolate(0.3, normalized=True)
@@ -94,7 +94,7 @@ def test_a_label_gives_the_range_of_use_where_the_run_has_one(qgis, tmp_path):
     sites["use_high"] = sites["capacity"].where(sites["name"] != "Ring road", sites["use_low"])
     open_run(qgis, run, tmp_path)
     labels = draw(qgis, tmp_path, [])[2]["labels"]
-    assert labels[1:] == ["Café square\n150 spaces, 90 used (30–150)", "Ring road\n200 spaces, 50% full"]
+    assert labels[1:] == ["Café square\n150 bike spaces, 90 used (30–150)", "Ring road\n200 car spaces, 50% full"]
 
 
 def test_zones_that_are_points_are_shaded_too(qgis, tmp_path):

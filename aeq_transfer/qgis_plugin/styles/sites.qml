@@ -75,7 +75,7 @@
             <Option name="color" type="QString" value="255,255,255,255" />
             <Option name="outline_color" type="QString" value="95,107,118,255" />
             <Option name="outline_width" type="QString" value="0.25" />
-            <Option name="size" type="QString" value="1.5" />
+            <Option name="size" type="QString" value="2.2" />
             <Option name="scale_method" type="QString" value="diameter" />
           </Option>
         </layer>
@@ -87,7 +87,7 @@
   </renderer-v2>
   <labeling type="simple">
     <settings>
-      <text-style fieldName="CASE WHEN capacity &gt; 0 THEN concat(coalesce(nullif(name, ''), site_id), if(kind = 'kiss_ride', '', concat('\n', format_number(capacity, 0), ' spaces', coalesce(', ' || round(attribute($currentfeature, 'expected_use')) || ' used' || ' (' || round(attribute($currentfeature, 'use_low')) || '–' || nullif(round(attribute($currentfeature, 'use_high')), round(attribute($currentfeature, 'use_low'))) || ')', ', ' || round(100 * occupancy) || '% full')))) END" isExpression="1" allowHtml="0" fontSize="8" fontSizeUnit="Point" fontWeight="50" textColor="31,41,51,255" textOpacity="1" multilineHeight="1">
+      <text-style fieldName="CASE WHEN capacity &gt; 0 THEN concat(coalesce(nullif(name, ''), site_id), if(kind = 'kiss_ride', '', concat('\n', format_number(capacity, 0), if(kind = 'bike_ride', ' bike', ' car'), ' spaces', coalesce(', ' || round(attribute($currentfeature, 'expected_use')) || ' used' || ' (' || round(attribute($currentfeature, 'use_low')) || '–' || nullif(round(attribute($currentfeature, 'use_high')), round(attribute($currentfeature, 'use_low'))) || ')', ', ' || round(100 * occupancy) || '% full')))) END" isExpression="1" allowHtml="0" fontSize="8" fontSizeUnit="Point" fontWeight="50" textColor="31,41,51,255" textOpacity="1" multilineHeight="1">
         <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.9" bufferJoinStyle="128" />
       </text-style>
       <text-format multilineAlign="3" />
