@@ -7,6 +7,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from qgis import utils
 from qgis.core import (
     QgsProcessing,
     QgsProcessingAlgorithm,
@@ -77,6 +78,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.values, self.context, self.feedback = parameters, context, feedback
         self.results: dict[str, Any] = {}
         self.printed: list[str] = []
+        self.left_out = ""
         try:
             self.results = self.work()
         except _Cancelled:
@@ -91,6 +93,8 @@ class Algorithm(QgsProcessingAlgorithm):
         # A step of a model can end on a background thread, where changing the project would crash QGIS.
         if self.results and project is not None and project.thread() == QThread.currentThread():
             self.show(project)
+            if self.left_out and utils.iface is not None:  # In the log, it has scrolled out of sight by now.
+                utils.iface.messageBar().pushWarning(self.title, self.left_out)
         return self.results
 
     def engine(self, command: str, *options: str) -> None:
@@ -168,9 +172,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def warn_of_unsaved_candidates(self, other_remedy: str = "") -> None:
         if self.unsaved:
-            self.feedback.pushWarning(
+            self.left_out = (
                 f"The study's candidates have unsaved edits, which this run leaves out. Save them{other_remedy}."
             )
+            self.feedback.pushWarning(self.left_out)
 
 
 class _Cancelled(Exception):

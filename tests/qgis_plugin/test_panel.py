@@ -114,3 +114,30 @@ def test_the_search_finishes_a_plan_under_the_settings_that_the_form_writes(qgis
     qgis.set_python(path="")
     qgis.press(button="reload")
     assert qgis.seen()["sites"] == found["sites"]
+
+
+def test_a_site_is_caught_by_the_edge_of_its_symbol(qgis, town):
+    middle = place(qgis.seen(), "mid_car")
+    qgis.click_map(place=middle)
+    assert qgis.seen()["sites"]["mid_car"]["Spaces"] != "0"
+    qgis.click_map(place=middle, right=True, millimetres_off=3.9)
+    assert qgis.seen()["sites"]["mid_car"]["Spaces"] == "0"
+
+
+def test_a_warning_about_a_site_that_was_just_placed_is_in_sight(qgis, town):
+    qgis.click_map(place=(0.13, -0.045))
+    assert "new_1" in qgis.seen()["warning"]
+    qgis.press(button="undo")
+    assert qgis.seen()["warning"] == ""
+
+
+def test_unsaved_candidates_are_not_left_out_in_silence(qgis, tmp_path):
+    folder = Study.demo("town", tmp_path / "town")
+    assert qgis.run(algorithm="show", parameters={"STUDY": folder})["ok"]
+    (own,) = [layer for layer in qgis.layers() if layer["name"].endswith("candidates")]
+    qgis.edit(layer=own["id"], add=[(0.05, 0.0, {"site_id": "mine"})], select="false")
+    assert qgis.run(algorithm="evaluate", parameters={"STUDY": folder})["ok"]
+    assert "unsaved edits" in qgis.message()
+    qgis.open_panel(folder=folder)
+    assert "unsaved edits" in qgis.seen()["warning"]
+    qgis.close_panel()

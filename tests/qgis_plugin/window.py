@@ -12,11 +12,19 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayerUtils,
 )
-from qgis.gui import QgsAttributeEditorContext, QgsAttributeForm, QgsGui, QgsMapCanvas, QgsProcessingGui
+from qgis.gui import QgsAttributeEditorContext, QgsAttributeForm, QgsGui, QgsMapCanvas, QgsMessageBar, QgsProcessingGui
 from qgis.PyQt.QtCore import QEvent, QPoint, Qt
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QComboBox, QDialog, QDialogButtonBox, QDoubleSpinBox, QMainWindow
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QMainWindow,
+    QTextBrowser,
+)
 
 PLUGIN = "aeq_transfer_qgis"
 PATIENCE_SECONDS = 600
@@ -28,7 +36,7 @@ class Window(QMainWindow):
 
     def __init__(self):
         super().__init__()
-        self.canvas, self.menu = QgsMapCanvas(), {}
+        self.canvas, self.menu, self.bar = QgsMapCanvas(), {}, QgsMessageBar()
         self.canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
         self.setCentralWidget(self.canvas)
         self.canvas.setMinimumSize(1200, 800)  # Whatever the fonts make of the panel, sites stay clicks apart.
@@ -40,6 +48,9 @@ class Window(QMainWindow):
 
     def mapCanvas(self):
         return self.canvas
+
+    def messageBar(self):
+        return self.bar
 
     def addPluginToMenu(self, _menu, action):
         self.menu[action.text()] = action
@@ -106,15 +117,30 @@ def seen(wait=True):
         "sites": _rows(panel.form.sites),
         "totals": _rows(panel.form.totals),
         "status": panel.form.status.text(),
+        "warning": panel.form.warning.text(),
         "starts": [panel.form.start.itemText(item) for item in range(panel.form.start.count())],
         "answer": panel.answer,
         "engine": process and process.processId(),
     }
 
 
-def click_map(place, right=False):
+def close_page():
+    """Gives the text of the page that was open."""
+    (page,) = [page for page in qgis.utils.iface.findChildren(QTextBrowser) if page.isVisible()]
+    text = page.toPlainText()
+    page.close()
+    return text
+
+
+def message():
+    return qgis.utils.iface.messageBar().currentItem().text()
+
+
+def click_map(place, right=False, millimetres_off=0):
     button = Qt.MouseButton.RightButton if right else Qt.MouseButton.LeftButton
-    QTest.mouseClick(qgis.utils.iface.mapCanvas().viewport(), button, pos=_pixel(place))
+    canvas = qgis.utils.iface.mapCanvas()
+    off = QPoint(round(millimetres_off * canvas.mapSettings().outputDpi() / 25.4), 0)
+    QTest.mouseClick(canvas.viewport(), button, pos=_pixel(place) + off)
 
 
 def drag_map(start, end):

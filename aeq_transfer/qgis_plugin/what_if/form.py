@@ -25,6 +25,7 @@ from qgis.PyQt.QtWidgets import (
 from ..wording import KINDS
 from .tables import SitesTable, TotalsTable
 
+_ALARM = "color: #d55e00"
 _HINT = "Click the map to add a site, or a ring to open a candidate. Drag a site to move it. Right-click to remove it."
 
 
@@ -54,6 +55,8 @@ class Form(QWidget):
         self.name, self.save = QLineEdit("what_if"), QPushButton("Save as a run")
         self.status, self.progress = _label(""), QProgressBar()
         self.status.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.warning = _label("")
+        self.warning.setStyleSheet(_ALARM)
         self.progress.setTextVisible(False)
         self.progress.setFixedHeight(4)
         self._lay_out()
@@ -67,7 +70,7 @@ class Form(QWidget):
         column.addLayout(_row(self.edit, self.kind, self.undo, self.redo))
         column.addWidget(_label(_HINT))
         column.addWidget(self.sites, 1)
-        for widget in (self.totals, self.progress, self.status, self.notes_box, self.search):
+        for widget in (self.totals, self.progress, self.status, self.warning, self.notes_box, self.search):
             column.addWidget(widget)
         column.addLayout(_row(self.name, self.save))
 
@@ -81,9 +84,13 @@ class Form(QWidget):
     def say(self, text: str, fraction: float | None = None, is_error: bool = False) -> None:
         """A `fraction` means that the engine is at work."""
         self.status.setText(text)
-        self.status.setStyleSheet("color: #d55e00" if is_error else "")
+        self.status.setStyleSheet(_ALARM if is_error else "")
         self.progress.setRange(0, 0 if fraction in (0, 1) else 100)
         self.progress.setValue(round(100 * (fraction or 0)))
+
+    def alert(self, text: str) -> None:
+        self.warning.setText(text)
+        self.warning.setVisible(bool(text))
 
     def show_notes(self, warnings: list[str], remarks: list[str]) -> None:
         counts = [

@@ -78,15 +78,21 @@ class SiteTool(QgsMapTool):
 
     def _site_at(self, pixel: Any) -> str | None:
         near, to_map = [], self._to_map()
+        largest = max((site["capacity"] for site in self.sites), default=0)
         for site in self.sites:
             try:
                 there = self.toCanvasCoordinates(to_map.transform(QgsPointXY(site["lon"], site["lat"]))) - pixel
             except QgsCsException:
                 continue
             distance = max(abs(there.x()), abs(there.y()))
-            if distance <= _REACH_PIXELS:
+            if distance <= self._reach(site, largest):
                 near.append((site["kind"] != self.kind, not site["capacity"], distance, site["site_id"]))
         return min(near)[-1] if near else None
+
+    def _reach(self, site: dict[str, Any], largest: float) -> float:
+        """In pixels: to just beyond the edge of the site's symbol, as `sites.qml` sizes it."""
+        millimetres = 3 + 5 * (site["capacity"] / largest) ** 0.5 if site["capacity"] else 0
+        return max(_REACH_PIXELS, millimetres / 2 * self.canvas().mapSettings().outputDpi() / 25.4 + 3)
 
     def _degrees(self, pixel: Any) -> tuple[float, float] | None:
         degrees = QgsCoordinateReferenceSystem("EPSG:4326")

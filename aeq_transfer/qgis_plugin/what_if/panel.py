@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtWidgets import QMessageBox
 
 from ..base_map import map_file, show_base_map, shows_base_map
+from ..candidates import has_unsaved_candidates
 from ..layers import refresh_run, zoom_to
 from ..preferences import engine_python, last_folder, remember_folder
 from ..saved_runs import saved_runs
@@ -162,7 +164,7 @@ class Panel(QgsDockWidget):
         if request["id"] != self.connection.last_id:
             return
         if request["do"] == "warn":
-            self.form.show_notes(answer["warnings"], self.answer["remarks"])
+            self._warn(answer["warnings"])
             return
         if request["do"] == "search":
             self.history.do(self.plan.finished(answer["sites"], answer["start"]["sites"]))
@@ -173,6 +175,15 @@ class Panel(QgsDockWidget):
             zoom_to(layer)
             self.canvas.setMapTool(self.tool)
         self._ask("warn")
+
+    def _warn(self, warnings: list[str]) -> None:
+        """The list is folded away, so what concerns the planner's own edits is also said where it is seen."""
+        own = [rf"\b{re.escape(site)}\b" for site, edit in self.plan.edits.items() if "place" in edit]
+        urgent = [text for text in warnings if any(re.search(site, text) for site in own)]
+        if has_unsaved_candidates(self.project, Path(self.plan.folder)):
+            urgent.append("The candidates' unsaved edits are left out. Save that layer, and read the study again.")
+        self.form.show_notes(list(dict.fromkeys(urgent + warnings)), self.answer["remarks"])
+        self.form.alert(urgent[0] if urgent else "")
 
     def _on_failure(self, request: dict[str, Any], message: str) -> None:
         if request["do"] == "save" and request["id"] != self.connection.last_id:
@@ -201,6 +212,7 @@ class Panel(QgsDockWidget):
             self.canvas.unsetMapTool(self.tool)
             self.drawing.clear()
             form.show_notes([], [])
+            form.alert("")
             return None
         layer = self.drawing.draw_sites(
             [{**site, "occupancy": None, "expected_use": None} for site in sites] if stale else sites
@@ -217,4 +229,6 @@ def _outcome(request: dict[str, Any], answer: dict[str, Any]) -> str:
         return ""
     if cost > budget:
         return f"This is {figure(cost - budget)} over the budget of {figure(budget)}."
+    if cost == budget:
+        return f"This spends the whole budget of {figure(budget)}."
     return f"This leaves {figure(budget - cost)} of the budget of {figure(budget)}."
