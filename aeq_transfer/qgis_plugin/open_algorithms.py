@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 from typing import Any
 
+from qgis import utils
 from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputHtml,
@@ -12,8 +14,9 @@ from qgis.core import (
     QgsProcessingParameterString,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QTextBrowser
 
 from .algorithm import Algorithm
 from .layers import RUN_LAYERS, run_source, show_run
@@ -105,7 +108,7 @@ class Compare(RunAlgorithm):
     key, title, section = "compare", "Compare runs", _SECTION
     about = (
         "Sets saved runs side by side: their sites, trips, costs and benefits. It warns if they are not like for "
-        "like. The table appears in the log, and in the Results Viewer."
+        "like. The table opens in a window, and stays in the Results Viewer."
     )
 
     def initAlgorithm(self, config: Any = None) -> None:
@@ -120,4 +123,13 @@ class Compare(RunAlgorithm):
         return {"COMPARISON": self.printed_page()}
 
     def show(self, project: Any) -> None:
-        """A comparison has no layers."""
+        """In a window of its own, since the dialog's log breaks the table's rows. A script has no windows."""
+        if utils.iface is None:
+            return
+        page = QTextBrowser(utils.iface.mainWindow())
+        page.setWindowFlags(Qt.WindowType.Window)
+        page.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        page.setWindowTitle(self.title)
+        page.setHtml(Path(self.results["COMPARISON"]).read_text(encoding="utf-8"))
+        page.resize(110 * page.fontMetrics().averageCharWidth(), 42 * page.fontMetrics().height())
+        page.show()

@@ -181,6 +181,7 @@ def test_a_stopped_frontier_is_resumed_and_compared_with_another_run(qgis, town)
     assert qgis.listed_runs(algorithm="compare", field="RUNS", folder=town) == ["frontier", "mine"]
     page = qgis.run(algorithm="compare", parameters={"STUDY": town, "RUNS": "mine, frontier"})["results"]["COMPARISON"]
     assert re.search(r"mid_car +123 ", Path(page).read_text(encoding="utf-8"))
+    assert re.search(r"mid_car +123 ", qgis.close_page())
 
 
 def test_the_opportunity_map_is_a_styled_layer_of_its_run(qgis, town):
