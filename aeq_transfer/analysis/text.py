@@ -12,10 +12,14 @@ from aeq_transfer.schema.modes import LABELS, OBJECTIVES
 from aeq_transfer.schema.run import Run
 
 
+def _decimals(*values: float) -> int:
+    """For figures that stand side by side."""
+    known = [value for value in values if np.isfinite(value)]
+    return 0 if any(abs(value) >= 1000 for value in known) or all(value == round(value) for value in known) else 2
+
+
 def _number(value: float, sign: str = "", decimals: int | None = None) -> str:
-    if decimals is None:
-        decimals = 0 if abs(value) >= 1000 or value == round(value if np.isfinite(value) else 0) else 2
-    return "-" if np.isnan(value) else f"{value:{sign}z,.{decimals}f}"
+    return "-" if np.isnan(value) else f"{value:{sign}z,.{_decimals(value) if decimals is None else decimals}f}"
 
 
 def _with_remarks(rows: list[list[str]], remarks: list[str]) -> str:
@@ -65,7 +69,8 @@ def comparison_text(table: pd.DataFrame) -> str:
     rows = []
     for section, part in table.groupby("section", sort=False):
         rows += [[""] * (1 + len(table.columns)), [section, *table.columns]]
-        rows += [[f"  {item}", *map(_number, values)] for (_, item), *values in part.itertuples()]
+        for (_, item), *values in part.itertuples():
+            rows.append([f"  {item}", *(_number(value, "", _decimals(*values)) for value in values)])
     return columns(rows[1:])
 
 

@@ -26,7 +26,7 @@ class _Log:
         threading.Thread(target=self._keep_alive, daemon=True).start()
 
     def __call__(self, step: str, fraction: float, status: str) -> None:
-        self.latest = "Working" if fraction >= 1 else f"{step}: {fraction:.0%} {status}".rstrip()
+        self.latest = "Working" if fraction >= 1 else f"{step}: {fraction:.0%} {status}".rstrip().removesuffix(": 0%")
         if step != self.step and 0 < fraction < 1:
             self.step = step
             self._write(step)

@@ -19,7 +19,8 @@ from qgis.core import (
     QgsProcessingParameterString,
     QgsProcessingUtils,
 )
-from qgis.PyQt.QtCore import QThread, QVariant
+from qgis.PyQt.QtCore import Qt, QThread, QVariant
+from qgis.PyQt.QtWidgets import QTextBrowser
 
 from .candidates import LAYER, digest, has_unsaved_candidates, keep_in_study, snapshot
 from .engine import EngineError, run_engine
@@ -110,6 +111,18 @@ class Algorithm(QgsProcessingAlgorithm):
         page = f'<!DOCTYPE html><meta charset="utf-8"><title>{title}</title><h1>{title}</h1><pre>{tables}</pre>'
         Path(path).write_text(page + warnings, encoding="utf-8")
         return path
+
+    def show_page(self, output: str) -> None:
+        """A `printed_page` in a window of its own. A script has no windows."""
+        if utils.iface is None:
+            return
+        page = QTextBrowser(utils.iface.mainWindow())
+        page.setWindowFlags(Qt.WindowType.Window)
+        page.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        page.setWindowTitle(self.title)
+        page.setHtml(Path(self.results[output]).read_text(encoding="utf-8"))
+        page.resize(110 * page.fontMetrics().averageCharWidth(), 42 * page.fontMetrics().height())
+        page.show()
 
     def add(self, parameter: Any, help_text: str, advanced: bool = False) -> None:
         parameter.setHelp(help_text)

@@ -36,6 +36,9 @@ class Calibrate(Algorithm):
         self.engine("calibrate", *shares, *([] if self.ticked("WRITE") else ["--no-save"]))
         return {"FIT": self.printed_page()}
 
+    def show(self, project: Any) -> None:
+        self.show_page("FIT")
+
 
 class Validate(Algorithm):
     key, title, section = "validate", "Validate the forecast", _SECTION
@@ -54,3 +57,6 @@ class Validate(Algorithm):
         self.warn_of_unsaved_candidates()
         self.engine("validate", *self.number_option("FOLDS", "--folds"), *self.number_option("SEED", "--seed"))
         return {"VALIDATION": self.printed_page()}
+
+    def show(self, project: Any) -> None:
+        self.show_page("VALIDATION")

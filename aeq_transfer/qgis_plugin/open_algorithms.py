@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 from typing import Any
 
-from qgis import utils
 from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputHtml,
@@ -14,9 +12,8 @@ from qgis.core import (
     QgsProcessingParameterString,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QTextBrowser
 
 from .algorithm import Algorithm
 from .layers import RUN_LAYERS, run_source, show_run
@@ -123,13 +120,4 @@ class Compare(RunAlgorithm):
         return {"COMPARISON": self.printed_page()}
 
     def show(self, project: Any) -> None:
-        """In a window of its own, since the dialog's log breaks the table's rows. A script has no windows."""
-        if utils.iface is None:
-            return
-        page = QTextBrowser(utils.iface.mainWindow())
-        page.setWindowFlags(Qt.WindowType.Window)
-        page.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        page.setWindowTitle(self.title)
-        page.setHtml(Path(self.results["COMPARISON"]).read_text(encoding="utf-8"))
-        page.resize(110 * page.fontMetrics().averageCharWidth(), 42 * page.fontMetrics().height())
-        page.show()
+        self.show_page("COMPARISON")

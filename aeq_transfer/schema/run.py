@@ -33,7 +33,12 @@ SITES = (
     Column("revenue", "number", "money", "Fees paid in the period"),
     Column("marginal_value", "number", "objective/space", "Change in the objective from one more space"),
     Column("marginal_per_money", "number", "objective/money", "marginal_value over the cost of a space"),
-    Column("gain", "number", "objective", "What a search's design would lose without the works; money if appraised"),
+    Column(
+        "gain",
+        "number",
+        "objective",
+        "What a search's design is expected to lose without the works; money if appraised",
+    ),
     Column("net_benefit", "number", "money", "That gain, less the works' cost and upkeep"),
     Column("chance_of_paying", "number", "share", "Chance that the works pay for themselves, given `sites.spread`"),
     Column("year", "number", "years", "When it is first built, in a design with stages"),

@@ -105,7 +105,7 @@ def _write_study(folder: Path, draft: Draft, period: int | None, study_file: str
     if len(parking):
         files[ZONES_FILE] = parking.to_csv(index=False, lineterminator="\n")
         paid = (parking["parking_charge"] > 0).sum()
-        messages.append(f"Wrote {ZONES_FILE}: assumed parking costs in the {paid} zones where jobs are dense.")
+        messages.append(f"Wrote {ZONES_FILE}: assumed parking costs where jobs are dense, in {paid} of the zones.")
 
     # Everything is staged before anything shows, and the study file shows last: with it, the study is whole.
     with ExitStack() as stack:

@@ -10,6 +10,7 @@ import shapely
 
 from aeq_transfer.design.evaluator import Outcome
 from aeq_transfer.problem.build import Problem
+from aeq_transfer.results.ranges import PERIOD_BENEFIT, gain_ranges
 from aeq_transfer.results.sites import catchments_layer, sites_layer
 from aeq_transfer.schema.modes import TRANSIT_MODES
 
@@ -44,6 +45,10 @@ def catchments(problem: Problem, outcome: Outcome) -> list[list[Any]]:
 def _totals(sites: pd.DataFrame, outcome: Outcome, no_build: Outcome) -> dict[str, float | None]:
     lots, cost = sites[sites["kind"] != "kiss_ride"], float(sites["cost"].sum())
     after, before, values = outcome.equilibrium.trips, no_build.equilibrium.trips, outcome.values(cost)
+    expected = values.get("net_benefit")
+    if outcome.valuation and expected is not None and (ranges := gain_ranges(outcome, no_build.equilibrium)):
+        a_period = ranges[PERIOD_BENEFIT]
+        expected += outcome.valuation.periods * (a_period["expected"] - a_period["modelled"])
     return {
         "spaces": float(lots["capacity"].sum()),
         "use": float(lots["expected_use"].fillna(lots["use"]).sum()),
@@ -51,4 +56,5 @@ def _totals(sites: pd.DataFrame, outcome: Outcome, no_build: Outcome) -> dict[st
         "hours": values["user_benefit"] / 60,
         "cost": cost,
         "net_benefit": values.get("net_benefit"),
+        "expected_net_benefit": expected,
     }

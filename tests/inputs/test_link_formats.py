@@ -70,9 +70,10 @@ def test_modes_become_our_letters(cells, codes, table, letters):
     assert not notes.of_kind("warning")
 
 
-def test_unknown_words_are_not_read_letter_by_letter():
-    assert our_modes(pd.Series(["Road", "Path"]), {}, {}, "links", notes := Notes()).tolist() == ["", ""]
-    assert "unknown word Path, Road" in notes.of_kind("warning")[0]
+@pytest.mark.parametrize("words", [["Path", "Road"], ["path", "street"]])
+def test_unknown_words_are_not_read_letter_by_letter(words):
+    assert our_modes(pd.Series(words), {}, {}, "links", notes := Notes()).tolist() == ["", ""]
+    assert f"unknown word {', '.join(words)}" in notes.of_kind("warning")[0]
 
 
 def test_modes_as_words_give_the_same_town_and_an_unknown_word_is_named(town, clean):

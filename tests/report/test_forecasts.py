@@ -43,6 +43,14 @@ def test_a_design_shows_its_own_sites_first_with_ranges_parts_and_classes(study,
         assert part in page
 
 
+def test_a_search_that_builds_nothing_does_not_list_every_lot(study, tmp_path):
+    today = {site: figures["capacity"] for site, figures in study.evaluate().summary["sites"].items()}
+    result = study.design(capacity=today, objective="user_benefit")
+    assert "The 20 open sites stay as they are." in str(result)
+    assert "Open, unchanged" in result.report(tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert not [text for text in result.plot(ax=Figure().subplots()).texts if text.get_text().isdigit()]
+
+
 def test_the_map_numbers_only_the_changed_sites_and_draws_only_their_catchments(study):
     result = study.evaluate({"L005": 20})
     layers, ax = map_layers(result._run), result.plot(ax=Figure().subplots())

@@ -9,7 +9,7 @@ import pytest
 
 import aeq_transfer as at
 from aeq_transfer.analysis.appraisal.full_lots import time_of_share
-from aeq_transfer.analysis.appraisal.sites import chance_of_paying
+from aeq_transfer.analysis.appraisal.sites import AddedSpaces
 from tests.conftest import CASES
 from tests.search.studies import APPRAISAL, region, sizes
 
@@ -101,11 +101,20 @@ def test_with_a_spread_sites_are_sized_for_their_expected_gain():
 
 def test_the_chance_of_paying_is_that_of_drawn_demands():
     demand, before, after = np.array([[150.0, 60, 300], [0, 50, 0], [100, 200, 100]])
-    benefit, cost = np.array([[200.0, 30, 90], [120, 90, 100]])
+    each, cost = np.array([[2, 3, 0.9], [120, 90, 100]])
     drawn = demand * np.exp(0.8 * np.random.default_rng(1).standard_normal((200_000, 1)))
-    returns = [2, 3, 0.9] * (np.minimum(drawn, after) - np.minimum(drawn, before))
-    chance = chance_of_paying(benefit, cost, demand, before, after, np.full(3, 0.8), np.zeros(3))
-    assert chance == pytest.approx((returns >= cost).mean(0), abs=0.005)
+    used = np.minimum(drawn, after) - np.minimum(drawn, before)
+    added = AddedSpaces(demand, before, after, np.full(3, 0.8))
+    assert added.chance_of_paying(each, cost) == pytest.approx((each * used >= cost).mean(0), abs=0.005)
+    assert added.expected == pytest.approx(used.mean(0), rel=0.01)
+
+
+def test_a_lone_sites_own_net_benefit_is_the_designs_expected_one():
+    study = small(unit_cost=PRICES)({"budget": None}, sites={"spread": 1})
+    found = study.design(capacity=dict(zip(["s00", "s01", "s03"], study._outline.today[[0, 1, 3]], strict=True)))
+    expected = found.summary["ranges"]["net_benefit"]["expected"]
+    assert found.summary["sites"]["s02"]["net_benefit"] == pytest.approx(expected, rel=0.02)
+    assert expected != pytest.approx(found.summary["net_benefit"], rel=0.05)
 
 
 @pytest.mark.parametrize("seed", [3, 4])

@@ -25,6 +25,9 @@ def assert_is(answer, result):
     assert answer["totals"]["hours"] == pytest.approx(result.summary["user_benefit"] / 60, rel=1e-4, abs=0.01)
     assert answer["totals"]["cost"] == result.summary["cost"]
     assert (answer["totals"]["net_benefit"] or 0) == pytest.approx(result.summary.get("net_benefit", 0), rel=1e-4)
+    if "ranges" in result.summary:
+        expected = result.summary["ranges"]["net_benefit"]["expected"]
+        assert answer["totals"]["expected_net_benefit"] == pytest.approx(expected, rel=1e-4)
 
 
 def test_added_and_moved_sites_give_the_figures_of_a_file_that_has_them(case):
@@ -51,7 +54,7 @@ def test_a_change_to_the_study_is_taken_up_and_an_existing_site_stays_where_it_i
     session, edits = Session(town := case("town")), {"north_car": {"capacity": 900}}
     before = session.answer(plan(edits))
     life = {"years": 30, "discount_rate": 0.04, "upkeep": 0.02, "periods_per_year": 250}
-    Study.settings(town, {"appraisal": life, "costs.value_of_time": 12})
+    Study.settings(town, {"appraisal": life, "costs.value_of_time": 12, "sites.spread": 1})
     Study.settings(town, {"demand.factor": 0.5, "sites.changes.mid_car.existing_capacity": 50})
     after = session.answer(plan(edits))
     assert uses(after)["north_car"] < uses(before)["north_car"]

@@ -1,5 +1,6 @@
 """What each of a design's sites adds to it, how sure it is to pay for itself, and why any money is left unspent."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,36 @@ from aeq_transfer.design.search.incumbent import Incumbent
 from aeq_transfer.design.search.loop import Search
 from aeq_transfer.design.search.sizing import Sizes, SizeTables
 from aeq_transfer.design.site_terms import SiteTerms
-from aeq_transfer.equilibrium.site_demand import chance_of_filling
+from aeq_transfer.equilibrium.site_demand import chance_of_filling, expected_use
 from aeq_transfer.errors import ConvergenceError, InfeasibleError
 from aeq_transfer.schema.run import Run
 
 RUNNERS_UP = 8
+
+
+@dataclass(frozen=True)
+class AddedSpaces:
+    """Those from `before` to `after`, whose gain is taken to be in proportion to their use. All are [N]."""
+
+    demand: Floats
+    before: Floats
+    after: Floats
+    spread: Floats
+
+    @property
+    def used(self) -> Floats:
+        """At the modelled demand."""
+        return np.minimum(self.demand, self.after) - np.minimum(self.demand, self.before)
+
+    @property
+    def expected(self) -> Floats:
+        return expected_use(self.demand, self.after, self.spread) - expected_use(self.demand, self.before, self.spread)
+
+    def chance_of_paying(self, each: Floats, cost: Floats) -> Floats:
+        """That enough are used to cover the `cost`, if each used space is worth `each`."""
+        needed = self.before + cost / np.maximum(each, 1e-12)
+        chance = np.where((each > 0) & (needed <= self.after), chance_of_filling(self.demand, needed, self.spread), 0)
+        return np.where((cost > 0) & (self.spread > 0), chance, np.nan)
 
 
 @one_thread
@@ -32,16 +58,16 @@ def appraise_sites(run: Run, evaluator: Evaluator, outcome: Outcome, objective: 
         capacity, fee = solved.capacity.copy(), sites.fee.copy()
         capacity[site], fee[site] = today[site], evaluator.model.sites.fee[site] if today[site] else fee[site]
         gain[site] = _loss(incumbent, evaluator, terms, capacity, fee, solves)
-    net = gain - incumbent.cost_value * cost if valuation else gain * np.nan
-    chance = np.full(len(layer), np.nan)
-    if valuation is not None and (sites.spread * cost).any():
+    chance, outlay = np.full(len(layer), np.nan), incumbent.cost_value * cost
+    if sites.spread[changed].any():
         every = np.arange(len(layer))
         demand = solved.demand_curve.demand(solved.site_prices)
-        before, after = terms.spaces(every, today), terms.spaces(every, solved.capacity)
-        by_margin = (
-            incumbent.curves.value + incumbent.revenue_value * sites.fee if incumbent.has_surrogate else 0 * gain
-        )
-        chance = chance_of_paying(gain, incumbent.cost_value * cost, demand, before, after, sites.spread, by_margin)
+        added = AddedSpaces(demand, terms.spaces(every, today), terms.spaces(every, solved.capacity), sites.spread)
+        by_margin = incumbent.curves.value + incumbent.revenue_value * sites.fee if incumbent.has_surrogate else 0
+        each = np.where(added.used > 0.5, gain / np.maximum(added.used, 0.5), by_margin)
+        chance = np.where(np.isfinite(gain), added.chance_of_paying(each, outlay), np.nan)
+        gain += each * (added.expected - added.used) * (solved.capacity > today)
+    net = gain - outlay if valuation else gain * np.nan
     columns = {"gain": gain, "net_benefit": net, "chance_of_paying": chance}
     run.layers["sites"] = layer.assign(**columns)
     for site in changed[solved.capacity[changed] > 0]:
@@ -61,20 +87,6 @@ def _loss(
     except (InfeasibleError, ConvergenceError):
         return np.nan
     return sign(measure) * (outcome.values(0)[measure] - other.values(0)[measure])
-
-
-def chance_of_paying(
-    benefit: Floats, cost: Floats, demand: Floats, before: Floats, after: Floats, spread: Floats, by_margin: Floats
-) -> Floats:
-    """[N] A site's benefit is in proportion to the use of the spaces from `before` to `after`, which must cover `cost`.
-
-    Where the modelled demand leaves those empty, each is worth `by_margin`.
-    """
-    used = np.minimum(demand, after) - np.minimum(demand, before)
-    each = np.where(used > 0.5, benefit / np.maximum(used, 0.5), by_margin)
-    needed = before + cost / np.maximum(each, 1e-12)
-    chance = np.where((each > 0) & (needed <= after), chance_of_filling(demand, needed, spread), 0)
-    return np.where((cost > 0) & (spread > 0) & np.isfinite(benefit), chance, np.nan)
 
 
 @one_thread

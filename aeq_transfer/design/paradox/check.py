@@ -39,7 +39,8 @@ _COMMAND = "`aeq-transfer paradox` on this design"
 @one_thread
 def check_design(problem: Problem, evaluator: Evaluator, design: Outcome) -> tuple[pd.DataFrame | None, list[str]]:
     """The `paradox` table of the worst sites, or None if no size lies in a paradox; and warnings."""
-    if not (design.equilibrium.use * problem.model.sites.limited).any():
+    solved = design.equilibrium
+    if not (solved.use * problem.model.sites.limited * (solved.capacity > problem.today)).any():
         return None, []
     progress.report(STEP, 0)
     try:
@@ -66,8 +67,9 @@ def _check(problem: Problem, evaluator: Evaluator, design: Outcome) -> tuple[pd.
                 side_effects.setdefault(measure, []).append(ids[site])
             else:
                 warnings.append(_paradox_warning(ids[site], capacity[site], measure, own[-1] if own else None))
-    if side_effects:
-        effects = "; ".join(f"{VERBS[measure]} at site {listed(sites)}" for measure, sites in side_effects.items())
+    built = {ids[site] for site in np.flatnonzero(capacity > problem.today)}
+    own_doing = {measure: [site for site in sites if site in built] for measure, sites in side_effects.items()}
+    if effects := "; ".join(f"{VERBS[measure]} at site {listed(at)}" for measure, at in own_doing.items() if at):
         warnings.append(
             f"A side effect of new trips and changed choices, not of congestion: the last spaces {effects}. "
             f"For the sizes at which this starts, run {_COMMAND}."

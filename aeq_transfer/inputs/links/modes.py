@@ -81,9 +81,13 @@ def _is_words(cell: str, words: Mapping[str, str]) -> bool:
 
 
 def _are_names(cells: Sequence[str]) -> bool:
-    """`Road` and `Path`, whose `t` is no transit."""
-    filled = [cell for cell in cells if cell]
-    return bool(filled) and all(len(cell) > 3 and cell.istitle() and re.search("[aeiou]", cell) for cell in filled)
+    """`Road` and `path`, whose `t` is no transit."""
+
+    def is_name(cell: str) -> bool:
+        mostly_others = cell.islower() and sum(letter not in _OURS for letter in cell) > len(cell) / 2
+        return len(cell) > 3 and (cell.istitle() or mostly_others) and bool(re.search("[aeiou]", cell))
+
+    return any(cells) and all(is_name(cell) for cell in cells if cell)
 
 
 def _with_setting(usual: Mapping[str, str], codes: Codes, whole: bool) -> dict[str, str]:

@@ -63,8 +63,8 @@ def _essentials(run: Run) -> dict[str, Any]:
         "figures": decision.figures(run),
         "compared": decision.no_build(run) is not None,
         "sites": sites,
-        "site_table": tables.site_table(run, sites[~in_background(sites)]),
-        "other_sites": tables.site_table(run, sites[in_background(sites)]),
+        "site_table": tables.site_table(run, sites[~in_background(run, sites)]),
+        "other_sites": tables.site_table(run, sites[in_background(run, sites)]),
         "paradoxes": analyses.paradox_warnings(run, sites),
         "notes": {
             kind: [note.text for note in run.notes if note.kind == kind]

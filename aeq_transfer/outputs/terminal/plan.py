@@ -51,14 +51,20 @@ def _stops(run: Run) -> str:
         return ""
     rows = [
         (
-            textwrap.shorten(f"{stop.stop_id} {stop.name}", 52, placeholder="..."),
+            textwrap.shorten(" ".join(dict.fromkeys([stop.stop_id, stop.name])), 52, placeholder="..."),
             LABELS[stop.kind],
             f"{stop.capacity:,.0f}",
             f"{stop.demand:,.0f}",
             f"{stop.cost:,.0f}",
             number(stop.expected_gain),
+            number(stop.net_benefit),
         )
         for stop in best_stops(run.layers["opportunities"]).itertuples()
     ]
-    heads = "Best stop for a new site", "Kind", "Spaces", "Demand", "Cost", "Gain"
-    return columns([heads, *rows], left=2) if rows else "A new site would gain nothing at any stop."
+    heads = "Best stop for a new site", "Kind", "Spaces", "Demand", "Cost", "Gain", "Net benefit"
+    shown = len(heads) - run.layers["opportunities"]["net_benefit"].isna().all()
+    return (
+        columns([row[:shown] for row in (heads, *rows)], left=2)
+        if rows
+        else "A new site would gain nothing at any stop."
+    )

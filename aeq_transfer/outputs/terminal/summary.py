@@ -20,10 +20,10 @@ WIDTH = 110
 
 def _sites(run: Run) -> str:
     sites = run.layers["sites"]
-    others = sites[in_background(sites)]
+    others = sites[in_background(run, sites)]
     sites = sites[sites["status"] != "not built"].drop(others.index)
     if sites.empty:
-        return "No site is open."
+        return f"The {len(others):,} open sites stay as they are." if len(others) else "No site is open."
 
     def whole(name: str) -> list[str]:
         """With the sum over the sites in the background."""

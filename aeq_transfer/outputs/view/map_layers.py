@@ -54,7 +54,7 @@ class MapLayers:
 def map_layers(run: Run) -> MapLayers | None:
     """None if the run has no geometry to draw."""
     every = site_list(run)
-    same = in_background(every)
+    same = in_background(run, every)
     layers = run.layers | {"sites": every[~same], "background": every[same]}
     layers["catchments"] = layers["catchments"][~layers["catchments"]["site_id"].isin(every["site_id"][same])]
     layers = {name: _drawable(layer) for name, layer in layers.items()}

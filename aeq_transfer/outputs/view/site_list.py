@@ -22,10 +22,11 @@ def has_ranges(sites: pd.DataFrame) -> bool:
     return "use_low" in sites and bool((sites["use_high"] > sites["use_low"]).any())
 
 
-def in_background(sites: pd.DataFrame) -> pd.Series:
-    """The open sites that a run leaves as they are, if they are so many that they would bury those that it changes."""
+def in_background(run: Run, sites: pd.DataFrame) -> pd.Series:
+    """The open sites that a plan leaves as they are, if they are so many that they would bury those that it changes."""
     same = (sites["capacity"] > 0) & ~changes(sites)
-    return same & (changes(sites).any() and same.sum() > _MOST_UNCHANGED)
+    is_plan = "search" in run.tables or changes(sites).any()
+    return same & (is_plan and same.sum() > _MOST_UNCHANGED)
 
 
 def site_list(run: Run) -> gpd.GeoDataFrame:
@@ -43,8 +44,13 @@ def site_list(run: Run) -> gpd.GeoDataFrame:
     ]
     kinds = [SITE_KINDS.index(kind) for kind in sites["kind"]]
     order = np.lexsort(
-        (-sites["travellers"].fillna(0).to_numpy(float), kinds, in_background(sites), ~sites["is_open"].to_numpy(bool))
+        (
+            -sites["travellers"].fillna(0).to_numpy(float),
+            kinds,
+            in_background(run, sites),
+            ~sites["is_open"].to_numpy(bool),
+        )
     )
     sites = sites.iloc[order].reset_index(drop=True)
-    sites["number"] = np.where(sites["is_open"] & ~in_background(sites), sites.index + 1, 0)
+    sites["number"] = np.where(sites["is_open"] & ~in_background(run, sites), sites.index + 1, 0)
     return sites

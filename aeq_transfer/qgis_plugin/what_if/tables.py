@@ -29,11 +29,12 @@ _COLUMNS = {
 _EDITABLE = {1: "capacity", 2: "fee"}
 _TOTALS = {
     "spaces": ("Spaces", "At all open sites"),
-    "use": ("Spaces used", "Expected, in the period"),
+    "use": ("Expected use", "Spaces taken in the period, given the doubt about demand"),
     "riders": ("New transit riders", "In the period, against today"),
     "hours": ("Hours gained", "Travellers' benefit in the period, against today"),
     "cost": ("Cost", "Of building"),
     "net_benefit": ("Net benefit", "Benefits less costs over the years, at today's value. It needs [appraisal] values"),
+    "expected_net_benefit": ("Expected net benefit", "The same, given the doubt about demand, as in the report"),
 }
 _VALUE = Qt.ItemDataRole.UserRole
 
@@ -164,7 +165,7 @@ class TotalsTable(_Table):
 
     def fill(self, now: dict[str, Any], start: dict[str, Any], currency: str | None, stale: bool) -> None:
         for row, (key, (title, tip)) in enumerate(_TOTALS.items()):
-            is_money = currency and key in ("cost", "net_benefit")
+            is_money = currency and key in ("cost", "net_benefit", "expected_net_benefit")
             self.put(row, 0, f"{title} ({currency})" if is_money else title).setToolTip(tip)
             after, before = now.get(key), start.get(key)
             self.put(row, 1, figure(before))
