@@ -39,15 +39,16 @@ GROUPS = {
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="folder with tntp/ and the Porto Alegre archives")
+    parser.add_argument("--data", type=Path, required=True, help="folder with tntp/ and the regions' archives")
     parser.add_argument("--only", nargs="+", choices=GROUPS, default=list(GROUPS))
     parser.add_argument("--release", type=Path, help="a Python that has release 0.1.0, for the ratios to it")
+    parser.add_argument("--pictures", type=Path, help="folder in which to draw the validation plot")
     options = parser.parse_args()
     compileall.compile_dir(Path(aeq_transfer.__file__).parent, quiet=1)  # as pip has done for the release
     missed = False
     print("| Measure | Result | Target |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        cities = Cities(options.data, Path(scratch), options.release)
+        cities = Cities(options.data, Path(scratch), options.release, options.pictures)
         for group in options.only:
             for figure in GROUPS[group](cities):
                 print(figure, flush=True)

@@ -15,6 +15,7 @@ class Cities:
     scratch: Path
     release: Path | None = None
     """A Python that has release 0.1.0."""
+    pictures: Path | None = None
     inits: dict[str, Finished] = field(default_factory=dict)
 
     def folder(self, name: str) -> Path:

@@ -5,9 +5,11 @@ from statistics import median
 from unittest.mock import patch
 
 import aeq_transfer as at
+from aeq_transfer.problem.build import with_routes
 from benchmarks import tntp
 from benchmarks.cities import Cities
 from benchmarks.figures import Figure
+from benchmarks.large import CONGESTED
 from benchmarks.peer import bfw_seconds
 from benchmarks.rail import with_rail
 
@@ -31,13 +33,18 @@ def speed(cities: Cities) -> Iterator[Figure]:
     yield Figure(
         "Rail, 60 sites, every choice: no-build and design solves together over peer", every_level / peer, target=0.25
     )
+    yield _on_two_cores("Chicago Sketch", chicago.study(choice={"route_scale": 0.5}), 9)
+    seattle = at.Study.open(cities.unpack("seattle", cities.scratch), settings=CONGESTED)
+    yield _on_two_cores("Seattle, congested", seattle, REPEATS)
 
-    def generation(cores: int) -> float:
+
+def _on_two_cores(label: str, study: at.Study, repeats: int) -> Figure:
+    def seconds(cores: int) -> float:
         with patch("aeq_transfer.arrays.cores", return_value=cores):
-            return chicago.study(choice={"route_scale": 0.5}).evaluate().summary["seconds"]["routes"]
+            return with_routes(study._outline).seconds
 
-    faster = median(generation(1) / generation(2) for _ in range(REPEATS))
-    yield Figure("Cars only: speed of route generation on two cores, over one", faster, target=1.6, side="at least")
+    faster = median(seconds(1) / seconds(2) for _ in range(repeats))
+    return Figure(f"{label}: speed of route generation on two cores, over one", faster, target=1.6, side="at least")
 
 
 def routes(cities: Cities) -> Iterator[Figure]:

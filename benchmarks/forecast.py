@@ -6,12 +6,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
 
+import numpy as np
+import shapely
+
 import aeq_transfer as at
 from aeq_transfer.problem.behaviour import straight_km, zone_points
 from benchmarks.cities import Cities
 from benchmarks.figures import Figure, command
 
 SEEDS = (1, 2, 3)
+CENTRE = shapely.Point(-122.333, 47.606)
 UNFITTED = {
     "choice.constants.park_ride": 0,
     "choice.transit_scale": 0.13,
@@ -33,9 +37,12 @@ def with_defaults(cities: Cities, name: str) -> Path:
 
 
 def _against_surveys(label: str, study: at.Study) -> Iterator[Figure]:
-    trips, km = study.evaluate().matrices["park_ride"], straight_km(zone_points(study._outline.inputs))
+    trips = study.evaluate().matrices["park_ride"]
+    apart = straight_km(np.append(zone_points(study._outline.inputs), CENTRE))
+    km, central = apart[:-1, :-1], apart[-1, :-1] < 2
     yield Figure(f"{label}: Park-and-Ride trips under 10 km", 100 * trips[km < 10].sum() / trips.sum(), "%", 15)
     yield Figure(f"{label}: their mean length", (trips * km).sum() / trips.sum(), "km", 20, "at least")
+    yield Figure(f"{label}: those to within 2 km of the centre", 100 * trips[:, central].sum() / trips.sum(), "%")
 
 
 def figures(cities: Cities) -> Iterator[Figure]:
@@ -47,11 +54,16 @@ def figures(cities: Cities) -> Iterator[Figure]:
     yield from _against_surveys("Defaults", study)
 
     unfitted = at.Study.open(folder, settings=UNFITTED)
-    splits = [unfitted.validate(seed=seed).summary for seed in SEEDS]
+    results = [unfitted.validate(seed=seed) for seed in SEEDS]
+    splits = [result.summary for result in results]
+    if cities.pictures is not None:
+        results[0].plot_validation(path=cities.pictures / "validation.png")
     error, as_new, rule, coverage = (
         mean(split[name] for split in splits) for name in ("error", "error_without_size", "rule_error", "coverage")
     )
     yield Figure("Cross-validated from round priors: the rule's error", 100 * rule, "%")
+    yield Figure("Our error", 100 * error, "%")
+    yield Figure("Our error without size", 100 * as_new, "%")
     yield Figure("Our error over the rule's", error / rule, target=0.85)
     yield Figure("The same without size", as_new / rule, target=1)
     yield Figure("Counts in their 80% range", 100 * coverage, "%", 72, "at least")
@@ -60,6 +72,8 @@ def figures(cities: Cities) -> Iterator[Figure]:
     calibrating, validating = command("calibrate", calibrated), command("validate", folder, "--json")
     yield from _against_surveys("Calibrated", at.Study.open(calibrated))
     yield Figure("`validate` from the defaults: error", 100 * json.loads(validating.output)["error"], "%")
+    yield Figure("Seattle: `calibrate`", calibrating.seconds, "s")
+    yield Figure("Seattle: `validate`", validating.seconds, "s")
     if cities.release is not None:
         peer = command("evaluate", cities.scratch / "seattle", "--no-save", python=cities.release).seconds
         yield Figure("`calibrate` over release 0.1.0's `evaluate`", calibrating.seconds / peer, target=5)
