@@ -117,8 +117,8 @@ def warn_of_far(metres: Floats, ids: np.ndarray, network: str, notes: Notes) -> 
     if (far := np.isfinite(metres) & (metres > FAR)).any():
         gaps = listed(f"{site} ({gap:,.0f} m)" for site, gap in zip(ids[far], metres[far], strict=True))
         notes.warn(
-            f"No usable link of the {network} network is near site {gaps}, so people cross the gap in a straight "
-            "line. Check the position in the `joins` layer, and move the site to its entrance."
+            f"Sites {gaps} are far from any usable link of the {network} network, and people cross the gap in a "
+            "straight line. Check their position in the `joins` layer, and move them to their entrance."
         )
 
 
