@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache, wraps
 from itertools import pairwise
 from typing import Any, TypeVar, cast
@@ -44,7 +45,7 @@ def in_blocks(work: Callable[[int, int], Part], count: int) -> list[Part]:
 def in_order(work: Callable[[Item], Part], items: Sequence[Item]) -> Iterator[Part]:
     """`work` on each item, on all cores. It runs only a little ahead, so that few results are held at once."""
     threads = cores()
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with _blas_on_one_thread():
         if min(threads, len(items)) <= 1 or threading.current_thread().name.startswith(_THREAD_NAME):
             yield from map(work, items)
             return
@@ -67,8 +68,13 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
 
 
 @cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+def _blas_on_one_thread() -> AbstractContextManager[Any]:
+    """Asking is much quicker than setting, and most calls are made inside another."""
+    return nullcontext() if all(each.num_threads == 1 for each in _blas().lib_controllers) else _blas().limit(limits=1)
 
 
 def one_thread(function: Function) -> Function:
@@ -76,7 +82,7 @@ def one_thread(function: Function) -> Function:
 
     @wraps(function)
     def limited(*args: Any, **kwargs: Any) -> Any:
-        with _thread_pools().limit(limits=1, user_api="blas"):
+        with _blas_on_one_thread():
             return function(*args, **kwargs)
 
     return cast(Function, limited)

@@ -67,9 +67,11 @@ class SiteChoice:
 
     def mean(self, access: Floats, onward: Floats | None, out: Floats) -> None:
         """Fill `out` with the mean over a pair's travellers of an access value plus an onward value."""
-        np.matmul(self.access * access, self.onward, out=out)
-        if onward is not None:
-            out += self.access @ (self.onward * onward)
+        if onward is None:
+            np.matmul(self.access * access, self.onward, out=out)
+        else:
+            both = np.hstack([self.access * access, self.access]), np.vstack([self.onward, self.onward * onward])
+            np.matmul(*both, out=out)
         out *= self.inverse
         if len(self.origins):
             out[self.pairs] = (self.shares * self._on_pairs(access, onward)).sum(1)
