@@ -1,4 +1,4 @@
-"""How the large libraries are loaded: quickly, and without a clash.
+"""How the large libraries are loaded, quickly and without a clash, and how the process takes memory.
 
 `load_gdal` keeps the PROJ inside pyogrio's GDAL apart from the one that comes with SpatiaLite.
 Opening an `aequilibrae.Project` loads mod_spatialite, and SQLite makes its symbols global. On Linux a GDAL loaded after
@@ -8,10 +8,14 @@ that calls parts of the system's PROJ in place of its own, and the process crash
 import ctypes
 import gc
 import os
+import platform
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
+
+_MALLOC_OPTIONS = {-1: 128, -2: 16, -3: 32}
+"""M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD."""
 
 
 @contextmanager
@@ -27,6 +31,23 @@ def gc_paused() -> Iterator[None]:
             gc.unfreeze()
         if enabled:
             gc.enable()
+
+
+def reuse_freed_memory() -> None:
+    """For a process that is ours alone.
+
+    By default glibc hands a freed array of a few megabytes back to the system, and the next one faults on every page.
+    That takes a sixth of a region's solve.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        for option, megabytes in _MALLOC_OPTIONS.items():
+            ctypes.CDLL(None).mallopt(option, megabytes << 20)
+
+
+def return_freed_memory() -> None:
+    """What many small arrays have freed, glibc cannot use for a large one."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def load_gdal() -> None:

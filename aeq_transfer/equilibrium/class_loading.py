@@ -10,6 +10,7 @@ from aeq_transfer.arrays import Floats, in_order
 from aeq_transfer.equilibrium.offer import Offer, PathValues
 from aeq_transfer.equilibrium.origin_block import Flows, OriginBlock
 from aeq_transfer.equilibrium.trip_choice import Growth
+from aeq_transfer.native import return_freed_memory
 
 BLOCK_PAIRS, FEWEST_ORIGINS = 50_000, 64
 """A block with fewer origins would spend longer reading the sites' transit legs than using them."""
@@ -27,6 +28,7 @@ class ClassLoading:
         self.rows = [slice(first, min(first + height, zones)) for first in range(0, zones, height)]
         self._kept: dict[int, OriginBlock] = {}
         self._keep_below = memory / (8 * zones * _arrays_held(offer))
+        self._shrinks = 8 * zones**2 * (_arrays_held(offer) + len(offer.options)) > memory
         self.routed_trips = self._no_trips(offer.routed)
         logsums, costs = np.empty((len(self.travellers.segments), zones)), {}
 
@@ -47,19 +49,31 @@ class ClassLoading:
 
     def block(self, origins: slice) -> OriginBlock:
         """For one of `rows`."""
-        block = self._kept.get(origins.start) or OriginBlock(self.offer, origins)
-        if origins.stop <= self._keep_below:
-            self._kept[origins.start] = block
-        return block
+        return self._kept.get(origins.start) or OriginBlock(self.offer, origins)
 
     def each_block(self, work: Callable[[OriginBlock], Part]) -> Iterator[Part]:
         """What `work` gives for each block, in the order of their origins."""
-        return in_order(lambda origins: work(self.block(origins)), self.rows)
+
+        def on_block(origins: slice) -> Part:
+            done = work(block := self.block(origins))
+            if origins.stop <= self._keep_below:
+                self._kept[origins.start] = block
+                if self._shrinks:
+                    block.shrink()
+            return done
+
+        return in_order(on_block, self.rows)
 
     def release(self) -> None:
         """Give up the memory of whatever can be worked out again."""
         self._kept = {}
         vars(self).pop("leg_trips", None)
+
+    def make_room(self) -> None:
+        """Give up the blocks, if memory is short."""
+        if self._shrinks:
+            self._kept = {}
+            return_freed_memory()
 
     def _no_trips(self, layers: Iterable[str]) -> dict[str, Floats]:
         return {layer: np.zeros(self.offer.legs[layer].cost.shape) for layer in layers}
@@ -126,7 +140,10 @@ class ClassLoading:
 
 
 def _arrays_held(offer: Offer) -> int:
-    """How many numbers a block holds for each pair of zones."""
-    travellers, per_segment = offer.travellers, 2 + offer.model.demand.grows
-    shares = sum(per_segment + sum(mode in part.modes for mode in offer.modes) for part in travellers.segments)
-    return 1 + shares + len(travellers.captive) + sum(1 + (option.transfer is not None) for option in offer.options)
+    """How many numbers a block holds for each pair of zones, once it has shrunk."""
+    travellers, grows = offer.travellers, offer.model.demand.grows
+    held = len(travellers.captive) + 2 * sum(option.transfer is not None for option in offer.options)
+    for part in travellers.segments:
+        has_own_trips = grows or travellers.free is None or bool((part.share != 1).any())
+        held += 1 + has_own_trips + grows + sum(mode in part.modes for mode in offer.modes)
+    return max(held, 1)

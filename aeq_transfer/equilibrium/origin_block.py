@@ -45,17 +45,35 @@ class OriginBlock:
         self.shape = origins.stop - origins.start, self.model.zones
         self.sites: dict[int, SiteChoice] = {}
         costs = self.price_options()
-        self.trips = np.zeros_like(costs)
+        self._trips: Floats | None = None
         self.captive = {mode: self._keep_mode(mode, costs) for mode in offer.travellers.captive}
         for option, out in zip(offer.options, costs, strict=True):
             if option.alternative.pair_cost is not None:
                 out += option.alternative.pair_cost[origins]
         self.segments = [self._choose(segment, costs) for segment in offer.travellers.segments]
-        self.to_site = {option: choice.load(self.trips[option]) for option, choice in self.sites.items()}
+        self._trips = self.trips
+        self.to_site = {option: choice.load(self._trips[option]) for option, choice in self.sites.items()}
         self.expected_cost = sum(part.expected_cost for part in self.segments)
         self.expected_cost += sum(
             float(np.vdot(part.trips, np.where(np.isinf(part.cost), 0, part.cost))) for part in self.captive.values()
         )
+
+    @property
+    def trips(self) -> Floats:
+        if self._trips is not None:
+            return self._trips
+        trips, modes = np.zeros((len(self.offer.options), *self.shape)), self.offer.modes
+        for mode in self.captive.keys() & modes:
+            trips[modes.index(mode)] += np.isfinite(self.captive[mode].cost) * self.captive[mode].trips
+        for part in self.segments:
+            part.load(trips)
+        return trips
+
+    def shrink(self) -> None:
+        """Keep only what the derivative needs. `trips` are then added up afresh each time."""
+        for choice in self.sites.values() if self._trips is not None else ():
+            choice.trips = choice.trips.copy()
+        self._trips = None
 
     def price_options(self) -> Floats:
         """Each option's logsum over routes and sites, without its pair costs. It is infinite where there is no path."""
@@ -75,18 +93,14 @@ class OriginBlock:
         trips = self.offer.travellers.captive[mode][self.origins]
         if mode not in self.offer.modes:
             return Existing(mode, trips, np.full(self.shape, np.inf))
-        option = self.offer.modes.index(mode)
-        self.trips[option] += np.isfinite(costs[option]) * trips
-        return Existing(mode, trips, costs[option].copy())
+        return Existing(mode, trips, costs[self.offer.modes.index(mode)].copy())
 
     def _choose(self, segment: Segment, costs: Floats) -> TripChoice:
         offer = self.offer
         offered = np.flatnonzero([mode in segment.modes for mode in offer.modes])
         modes = ModeChoice(flat(costs), offered, offer.nested, self.model.scales)
         pulls = offer.pulls if self.model.demand.grows else None
-        choice = TripChoice(segment, self.origins, modes, self.share_of(segment), pulls)
-        choice.load(self.trips)
-        return choice
+        return TripChoice(segment, self.origins, modes, self.share_of(segment), pulls)
 
     def share_of(self, segment: Segment) -> Floats:
         if (free := self.offer.travellers.free) is None:
@@ -141,7 +155,7 @@ class OriginBlock:
         return means
 
     def _path_means(self, values: PathValues) -> Floats:
-        means = np.empty_like(self.trips)
+        means = np.empty((len(self.offer.options), *self.shape))
         for number, (option, out) in enumerate(zip(self.offer.options, means, strict=True)):
             if option.transfer is not None:
                 self.sites[number].mean(*self._leg_values(option.transfer, values), out)

@@ -3,11 +3,12 @@
 Matrices are [origins, targets], in minutes or persons. `shares` and `pair` are [routes].
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from aeq_transfer.arrays import Floats, Ints, kernel
+from aeq_transfer.arrays import Floats, Ints, in_order, kernel
 from aeq_transfer.equilibrium.logit import weights
 from aeq_transfer.network.legs import Arcs, RouteSet
 
@@ -42,12 +43,22 @@ class RouteChoice:
 
     def __init__(self, routes: RouteSet, arc_costs: Floats, scale: float) -> None:
         self.routes, self.scale = routes, scale
-        least = np.full(routes.shape, np.inf)
-        savings = _savings(routes.route_sums(arc_costs), routes.log_weight, 1 / scale, routes.pair, least.ravel())
-        self.shares = weights(savings, scale)
-        total = np.zeros(routes.shape)
-        _normalise(self.shares, routes.pair, total.ravel())
-        self.cost = least - np.log(np.maximum(total, 1)) / scale
+        self.shares = routes.route_sums(arc_costs)
+        self.cost, total = np.full(routes.shape, np.inf), np.ones(routes.shape)
+
+        def choose(shares: Floats, pair: Ints, log_weight: Floats) -> None:
+            weights(_savings(shares, log_weight, 1 / scale, pair, self.cost.ravel(), total.ravel()), scale)
+            _normalise(shares, pair, total.ravel())
+
+        self._each_part(choose, routes.log_weight)
+        np.log(total, out=total)
+        total /= scale
+        self.cost -= total
+
+    def _each_part(self, work: Callable[..., None], by_route: Floats, *others: Floats | float) -> None:
+        """`work(shares, pair, by_route, *others)` on each part of the routes, on all cores."""
+        shares, pair = self.shares, self.routes.pair
+        list(in_order(lambda part: work(shares[part], pair[part], by_route[part], *others), self.routes.parts))
 
     def skim(self, arc_values: Floats) -> Floats:
         """The mean over a pair's travellers of the sum along their route; 0 where there is no path."""
@@ -55,26 +66,29 @@ class RouteChoice:
 
     def mean(self, route_values: Floats) -> Floats:
         means = np.zeros(self.routes.shape)
-        _add_means(self.shares, route_values, self.routes.pair, means.ravel())
+        self._each_part(_add_means, route_values, means.ravel())
         return means
 
     def load(self, trips: Floats) -> Floats:
-        return self.routes.arc_flows(_split(self.shares, self.routes.pair, trips.ravel()))
+        flows = np.empty(len(self.shares))
+        self._each_part(_split, flows, trips.ravel())
+        return self.routes.arc_flows(flows)
 
     def load_change(self, trips: Floats, trip_change: Floats, route_change: Floats, mean_change: Floats) -> Floats:
         """Change in arc flows as trips and route costs change. Overwrites `route_change`."""
         pairs = trips.ravel(), trip_change.ravel(), mean_change.ravel()
-        _shift(self.shares, self.routes.pair, *pairs, self.scale, route_change)
+        self._each_part(_shift, route_change, *pairs, self.scale)
         return self.routes.arc_flows(route_change)
 
 
 @kernel
-def _savings(costs: Floats, log_weight: Floats, spread: float, pair: Ints, least: Floats) -> Floats:
+def _savings(costs: Floats, log_weight: Floats, spread: float, pair: Ints, least: Floats, total: Floats) -> Floats:
+    """Overwrites `costs`, and clears the `total` of each pair that has a route."""
     for route in range(len(pair)):
         costs[route] -= spread * log_weight[route]
         least[pair[route]] = min(least[pair[route]], costs[route])
     for route in range(len(pair)):
-        costs[route] = least[pair[route]] - costs[route]
+        costs[route], total[pair[route]] = least[pair[route]] - costs[route], 0.0
     return costs
 
 
@@ -87,22 +101,20 @@ def _normalise(shares: Floats, pair: Ints, total: Floats) -> None:
 
 
 @kernel
-def _add_means(shares: Floats, values: Floats, pair: Ints, means: Floats) -> None:
+def _add_means(shares: Floats, pair: Ints, values: Floats, means: Floats) -> None:
     for route in range(len(pair)):
         means[pair[route]] += shares[route] * values[route]
 
 
 @kernel
-def _split(shares: Floats, pair: Ints, trips: Floats) -> Floats:
-    flows = np.empty(len(pair))
+def _split(shares: Floats, pair: Ints, flows: Floats, trips: Floats) -> None:
     for route in range(len(pair)):
         flows[route] = shares[route] * trips[pair[route]]
-    return flows
 
 
 @kernel
 def _shift(
-    shares: Floats, pair: Ints, trips: Floats, trip_change: Floats, mean: Floats, scale: float, change: Floats
+    shares: Floats, pair: Ints, change: Floats, trips: Floats, trip_change: Floats, mean: Floats, scale: float
 ) -> None:
     for route in range(len(pair)):
         own = pair[route]

@@ -14,7 +14,6 @@ from aeq_transfer.arrays import Floats
 from aeq_transfer.equilibrium.loading import Loading
 from aeq_transfer.equilibrium.model import Sites
 from aeq_transfer.equilibrium.origin_block import OriginBlock
-from aeq_transfer.equilibrium.trip_choice import flat
 
 LOW, HIGH = 0.1, 0.9
 """The ends of every range that is reported."""
@@ -65,14 +64,14 @@ def _squared_shares(block: OriginBlock) -> Floats:
     """[2, N] Over pairs, the square of each site's share times its kind's trips, and times their fall for a minute."""
     sums = np.zeros((2, len(block.model.sites.ids)))
     for number, choice in block.sites.items():
-        minute, change = np.zeros((2, *flat(block.trips).shape))
+        minute, change = np.zeros((2, len(block.offer.options), choice.trips.size))
         minute[number] = 1
         for part in block.segments:
             trips = part.trips.ravel()
             part.modes.add_change(trips, np.zeros_like(trips), minute, part.modes.mean(minute), change)
         transfer = block.offer.options[number].transfer
         assert transfer is not None
-        sums[0, transfer.sites] += choice.squared_shares(block.trips[number])
+        sums[0, transfer.sites] += choice.squared_shares(choice.trips)
         sums[1, transfer.sites] -= choice.squared_shares(change[number].reshape(block.shape))
     return sums
 

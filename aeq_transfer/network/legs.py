@@ -101,6 +101,10 @@ class RouteSet(Protocol):
     def log_weight(self) -> Floats:
         """[routes] Logarithm of the path-size factor."""
 
+    @property
+    def parts(self) -> list[slice]:
+        """Ranges of the routes that have no pair in common, each worth a thread."""
+
     def route_sums(self, arc_values: Floats) -> Floats:
         """[arcs] to [routes], in a new array."""
 

@@ -35,6 +35,8 @@ def matrices(problem: Problem, equilibrium: Equilibrium) -> dict[str, Floats]:
         trips |= {f"{plain_name(name)}_{mode}": cells for mode, cells in loading.matrices(name).items() if cells.any()}
     if "park_ride" not in model.modes:
         return trips
+    for part in loading.classes:
+        part.make_room()
     car, transit = np.zeros((2, model.zones, model.zones))
     sites = np.flatnonzero((model.sites.mode == model.modes.index("park_ride")) & (equilibrium.travellers > 0))
     zone, places = site_zones(problem)[sites], model.zones + sites

@@ -6,7 +6,7 @@ are swept side by side. A tree's nodes are numbered from its root, 0, with paren
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import islice
+from itertools import accumulate, islice, pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -107,6 +107,15 @@ class RouteTrees:
             shape, edges, pair, np.append(outward.log_weight, inward.log_weight), outward.forests + inward.forests
         )
 
+    @property
+    def parts(self) -> list[slice]:
+        return self._routes if len(self.pair) > _ROUTES_WORTH_THREADS else [slice(None)]
+
+    @property
+    def _routes(self) -> list[slice]:
+        """Those of each forest."""
+        return [slice(*ends) for ends in pairwise(accumulate((len(own.end) for own in self.forests), initial=0))]
+
     def route_sums(self, arc_values: Floats) -> Floats:
         values, sums = self.edges @ np.asarray(arc_values, float), np.empty(len(self.pair))
         for _ in self._each(lambda forest, routes: _sweep_out(values, *forest, sums[routes])):
@@ -119,8 +128,7 @@ class RouteTrees:
         return sum(flows, np.zeros(edges)) @ self.edges
 
     def _each(self, work: Callable[[Forest, slice], Part]) -> Iterable[Part]:
-        stops = np.cumsum([len(forest.end) for forest in self.forests]).tolist()
-        parts = [(own, slice(stop - len(own.end), stop)) for own, stop in zip(self.forests, stops, strict=True)]
+        parts = list(zip(self.forests, self._routes, strict=True))
         return (in_order if len(self.pair) > _ROUTES_WORTH_THREADS else map)(lambda part: work(*part), parts)
 
 

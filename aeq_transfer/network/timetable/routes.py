@@ -17,6 +17,7 @@ from aeq_transfer.network.timetable.walks import Walks
 
 _EDGES_WORTH_THREADS = 2_000_000
 """Summed over zones, as is the next."""
+_ROUTES_A_THREAD = 500_000
 _MOST_EDGES_KEPT = 600_000_000
 """Beyond this, steps are traced afresh for each sweep. They take about a byte for each edge and zone."""
 
@@ -121,6 +122,12 @@ class StrategyRoutes:
     def log_weight(self) -> Floats:
         """A pair's weights sum to 1: its strategies are variants of one plan, and earn no bonus for being several."""
         return -np.log(np.bincount(self.pair)[self.pair]) if len(self.rounds) > 1 else np.zeros(self._starts[-1])
+
+    @property
+    def parts(self) -> list[slice]:
+        if len(self.rounds) > 1:
+            return [slice(None)]
+        return [slice(first, first + _ROUTES_A_THREAD) for first in range(0, self._starts[-1], _ROUTES_A_THREAD)]
 
     @cached_property
     def _starts(self) -> Ints:
