@@ -47,7 +47,7 @@ class RouteChoice:
         self.cost, total = np.full(routes.shape, np.inf), np.ones(routes.shape)
 
         def choose(shares: Floats, pair: Ints, log_weight: Floats) -> None:
-            weights(_savings(shares, log_weight, 1 / scale, pair, self.cost.ravel(), total.ravel()), scale)
+            weights(_savings(shares, log_weight, 1 / scale, pair, self.cost.ravel()), scale)
             _normalise(shares, pair, total.ravel())
 
         self._each_part(choose, routes.log_weight)
@@ -82,18 +82,20 @@ class RouteChoice:
 
 
 @kernel
-def _savings(costs: Floats, log_weight: Floats, spread: float, pair: Ints, least: Floats, total: Floats) -> Floats:
-    """Overwrites `costs`, and clears the `total` of each pair that has a route."""
+def _savings(costs: Floats, log_weight: Floats, spread: float, pair: Ints, least: Floats) -> Floats:
     for route in range(len(pair)):
         costs[route] -= spread * log_weight[route]
         least[pair[route]] = min(least[pair[route]], costs[route])
     for route in range(len(pair)):
-        costs[route], total[pair[route]] = least[pair[route]] - costs[route], 0.0
+        costs[route] = least[pair[route]] - costs[route]
     return costs
 
 
 @kernel
 def _normalise(shares: Floats, pair: Ints, total: Floats) -> None:
+    """The `total` of a pair with no route stays as it is."""
+    for route in range(len(pair)):
+        total[pair[route]] = 0.0
     for route in range(len(pair)):
         total[pair[route]] += shares[route]
     for route in range(len(pair)):
