@@ -51,6 +51,7 @@ def report_html(run: Run) -> str:
 
 def _essentials(run: Run) -> dict[str, Any]:
     sites = site_list(run)
+    behind = in_background(run, sites)
     return {
         "run": run,
         "currency": Shown.of(run).currency,
@@ -63,8 +64,8 @@ def _essentials(run: Run) -> dict[str, Any]:
         "figures": decision.figures(run),
         "compared": decision.no_build(run) is not None,
         "sites": sites,
-        "site_table": tables.site_table(run, sites[~in_background(run, sites)]),
-        "other_sites": tables.site_table(run, sites[in_background(run, sites)]),
+        "site_table": tables.site_table(run, sites[~behind]),
+        "other_sites": tables.site_table(run, sites[behind]),
         "paradoxes": analyses.paradox_warnings(run, sites),
         "notes": {
             kind: [note.text for note in run.notes if note.kind == kind]

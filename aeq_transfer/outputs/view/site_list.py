@@ -43,14 +43,8 @@ def site_list(run: Run) -> gpd.GeoDataFrame:
         for kind, capacity in zip(sites["kind"], sites["capacity"], strict=True)
     ]
     kinds = [SITE_KINDS.index(kind) for kind in sites["kind"]]
-    order = np.lexsort(
-        (
-            -sites["travellers"].fillna(0).to_numpy(float),
-            kinds,
-            in_background(run, sites),
-            ~sites["is_open"].to_numpy(bool),
-        )
-    )
+    behind, is_open = in_background(run, sites).to_numpy(bool), sites["is_open"].to_numpy(bool)
+    order = np.lexsort((-sites["travellers"].fillna(0).to_numpy(float), kinds, behind, ~is_open))
     sites = sites.iloc[order].reset_index(drop=True)
-    sites["number"] = np.where(sites["is_open"] & ~in_background(run, sites), sites.index + 1, 0)
+    sites["number"] = np.where((is_open & ~behind)[order], sites.index + 1, 0)
     return sites
