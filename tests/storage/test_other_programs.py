@@ -11,7 +11,7 @@ from aequilibrae.paths import TrafficAssignment, TrafficClass
 import aeq_transfer as at
 from aeq_transfer.inputs.database import read_table
 from aeq_transfer.outputs.storage import load_run, write_candidates
-from aeq_transfer.starter import init_study
+from aeq_transfer.starter.init import init_study
 from tests.programs import QGIS_PYTHON, require_qgis
 from tests.runs import make_run
 from tests.storage.checks import DATABASE, assert_same_run

@@ -1,4 +1,6 @@
 import json
+import sqlite3
+from contextlib import closing
 
 import geopandas as gpd
 import numpy as np
@@ -6,9 +8,10 @@ import openmatrix
 import pandas as pd
 import pyogrio
 import pytest
-from shapely import MultiPolygon, Point, box
+from shapely import GeometryCollection, LineString, MultiLineString, MultiPolygon, Point, box
 
 from aeq_transfer.errors import InputError, SaveError
+from aeq_transfer.outputs.export import gdal
 from aeq_transfer.outputs.storage import (
     check_name,
     delete_run,
@@ -18,6 +21,8 @@ from aeq_transfer.outputs.storage import (
     save_run,
     write_candidates,
 )
+from aeq_transfer.outputs.storage.spatialite import write_layer
+from aeq_transfer.outputs.transaction import transaction
 from aeq_transfer.schema.run import LAYERS
 from tests.folders import QUESTION_MARK, unpack_example
 from tests.runs import ZONE_IDS, make_run
@@ -178,3 +183,45 @@ def test_candidates_are_written_once_and_never_overwritten(project):
     path = project / DATABASE
     assert sql(path, "SELECT site_id, node_id FROM transfer_candidates") == [("P1", 2**40), ("B1", None)]
     assert pyogrio.read_dataframe(path, layer="transfer_candidates").geom_equals(sites.geometry).all()
+
+
+SQUARES = MultiPolygon([box(5, 52, 6, 53).difference(box(5.2, 52.2, 5.4, 52.4)), box(7, 52, 8, 53)])
+PATH = LineString([(5, 52, 9), (6, 53, 9)])
+
+
+@pytest.mark.parametrize(
+    "shapes",
+    [
+        [Point(5, 52), None],
+        [PATH, MultiLineString([PATH, PATH.reverse()])],
+        [box(1, 2, 3, 4), SQUARES],
+        [Point(5, 52), SQUARES, GeometryCollection([Point(1, 2), box(1, 2, 3, 4)])],
+        [],
+    ],
+)
+def test_a_layer_is_stored_as_gdal_and_spatialite_would_store_it(project, tmp_path, shapes):
+    cells = {"whole": range(len(shapes)), "part": np.nan, "text": "ç", "flag": True, "blank": pd.NA}
+    layer = gpd.GeoDataFrame(cells, geometry=shapes, crs=4326).astype({"blank": "Int64", "text": "str"})
+    with transaction(project / DATABASE) as database:
+        write_layer(database, "ours", layer, ())
+    options = {"dataset_options": {"SPATIALITE": "YES"}, "layer_options": {"SPATIAL_INDEX": "NO"}}
+    gdal.write_layer(layer, tmp_path / "theirs.sqlite", "ours", "SQLite", **options)
+    for query in (
+        "SELECT * FROM ours",
+        "SELECT * FROM geometry_columns WHERE f_table_name = 'ours'",
+        "SELECT lower(name) FROM sqlite_master WHERE tbl_name = 'ours' ORDER BY 1",
+    ):
+        assert sql(project / DATABASE, query) == sql(tmp_path / "theirs.sqlite", query)
+
+
+def test_spatialite_checks_and_dates_edits_to_a_saved_layer(project, spatialite):
+    save_run(make_run(), project, "a")
+    edited = "SELECT last_update FROM geometry_columns_time WHERE f_table_name = 'transfer_a_sites'"
+    with closing(sqlite3.connect(project / DATABASE)) as database:
+        database.enable_load_extension(True)
+        database.load_extension("mod_spatialite")
+        before = database.execute(edited).fetchone()
+        database.execute("UPDATE transfer_a_sites SET geometry = MakePoint(5, 52, 4326)")
+        assert database.execute(edited).fetchone() > before
+        with pytest.raises(sqlite3.IntegrityError, match="type of geometry or CRS"):
+            database.execute("UPDATE transfer_a_sites SET geometry = MakePoint(5, 52, 3857)")

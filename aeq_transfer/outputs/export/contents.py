@@ -16,6 +16,7 @@ from aeq_transfer.schema.run import LAYERS, Run
 
 Contents = dict[str, pd.DataFrame]
 """Layers (GeoDataFrames) and plain tables, by name."""
+_EMPTY_TYPES = {"sites": "Point", "candidates": "Point", "zones": "MultiPolygon"}
 
 
 def stored_layers(run: Run) -> dict[str, gpd.GeoDataFrame]:
@@ -33,6 +34,14 @@ def contents_of(run: Run, crs: Any = None, extra_layers: Mapping[str, gpd.GeoDat
     if crs is not None:
         layers = {name: _projected(layer, crs) for name, layer in layers.items()}
     return {name: table.reset_index(drop=True) for name, table in (layers | tables).items() if len(table.columns)}
+
+
+def geometry_type(layer: gpd.GeoDataFrame, name: str) -> str | None:
+    """The one type as which all of a layer's shapes can be written, if there is one."""
+    kinds: list[str] = sorted(layer.geom_type.dropna().unique(), key=len)
+    if not kinds:
+        return _EMPTY_TYPES.get(name.rpartition("_")[2], "LineString")
+    return kinds[-1] if len({kind.removeprefix("Multi") for kind in kinds}) == 1 else None
 
 
 def described(column: Column) -> str:

@@ -9,13 +9,11 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
-import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from aeq_transfer.errors import SaveError
 from aeq_transfer.files import DISK_FULL, scratch_folder, writing
+from aeq_transfer.outputs.export.contents import geometry_type
 
-_EMPTY_TYPES = {"sites": "Point", "candidates": "Point", "zones": "MultiPolygon"}
 _SPARE_BYTES = 2**16
 # A scratch database need not survive a crash, and would otherwise wait for the disk hundreds of times.
 _NO_JOURNAL = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
@@ -24,6 +22,8 @@ _NO_JOURNAL = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
 @contextmanager
 def staging(target: Path) -> Iterator[Path]:
     """A scratch folder for files bound for `target`. Failures inside the block become a `SaveError` that names it."""
+    from pyogrio.errors import DataLayerError, DataSourceError
+
     # pyogrio takes what comes before a `!` for the name of an archive.
     parent = Path(tempfile.gettempdir()) if "!" in str(target.absolute().parent) else target.absolute().parent
     with writing(target), scratch_folder(parent) as folder:
@@ -36,12 +36,13 @@ def staging(target: Path) -> Iterator[Path]:
 
 
 def write_layer(table: pd.DataFrame, path: Path, name: str, driver: str, **options: Any) -> None:
+    import pyogrio
+
     if isinstance(table, gpd.GeoDataFrame):
+        options["promote_to_multi"] = False
         table = table.set_geometry(table.geometry.force_2d())
-        kinds = set(table.geom_type.dropna())
-        options["promote_to_multi"] = len(kinds) == 2 and len({kind.removeprefix("Multi") for kind in kinds}) == 1
-        if not kinds:
-            options["geometry_type"] = _EMPTY_TYPES.get(name.rpartition("_")[2], "LineString")
+        if kind := geometry_type(table, name):
+            options |= {"geometry_type": kind, "promote_to_multi": kind.startswith("Multi")}
     earlier = {option: pyogrio.get_gdal_config_option(option) for option in _NO_JOURNAL}
     pyogrio.set_gdal_config_options(_NO_JOURNAL)
     try:

@@ -18,7 +18,7 @@ from aeq_transfer.outputs.export.contents import stored_layers
 from aeq_transfer.outputs.export.omx import write_omx
 from aeq_transfer.outputs.storage.manifest import Manifest, manifest_of, restore
 from aeq_transfer.outputs.storage.names import PREFIX
-from aeq_transfer.outputs.storage.spatialite import attach_staged, copy_layer, remove_layer, staged_layers
+from aeq_transfer.outputs.storage.spatialite import remove_layer, write_layer
 from aeq_transfer.outputs.transaction import insert, transaction
 from aeq_transfer.schema.run import LAYERS, Run
 
@@ -52,16 +52,15 @@ def load(folder: Path, name: str, manifest: Manifest) -> Run:
 def save(run: Run, folder: Path, name: str, save_id: str) -> Path:
     path, matrix_file = folder / PROJECT_DATABASE, _matrix_file(folder, name, save_id)
     layers = {f"{PREFIX}{name}_{layer}": table for layer, table in stored_layers(run).items()}
-    with staged_layers(layers, path) as staged, writing(matrix_file), scratch_folder(matrix_file.parent) as scratch:
+    with writing(matrix_file), scratch_folder(matrix_file.parent) as scratch:
         if run.matrices:
             write_omx(run.matrices, run.layers["zones"]["zone_id"], scratch / "staged.omx")
         try:
             with transaction(path, results_database=folder / _RESULTS) as database:
                 earlier_files = _remove(database, folder, name)
                 _check_free(database, folder, name, list(layers))
-                attach_staged(database, staged)
-                for table in layers:
-                    copy_layer(database, table, LAYERS.get(table.rpartition("_")[2], ()), _mark(name))
+                for table, layer in layers.items():
+                    write_layer(database, table, layer, LAYERS.get(table.rpartition("_")[2], ()), _mark(name))
                 _write_link_results(database, run, name)
                 _register(database, run, name, save_id, matrix_file.name)
                 if run.matrices:
@@ -93,6 +92,7 @@ def _matrix_file(folder: Path, name: str, save_id: str) -> Path:
 def _remove(database: sqlite3.Connection, folder: Path, name: str) -> list[Path]:
     """Removes only what we wrote for this run. Returns its matrix files, to be deleted once that is committed."""
     record = PREFIX + name
+    database.execute("PRAGMA secure_delete = OFF")  # Some builds would fill each freed page with zeros.
     ours = "SELECT name FROM {}.sqlite_master WHERE type = 'table' AND instr(sql, ?) AND name GLOB ?"
     for (table,) in database.execute(ours.format("main"), [_mark(name), f"{record}_*"]).fetchall():
         # A table that the user has renamed, to keep it, is theirs.
@@ -134,7 +134,7 @@ def _write_link_results(database: sqlite3.Connection, run: Run, name: str) -> No
     """Numbers only: joined to `links`, a second `link_type` would clash with the first."""
     fields = list(run.layers["links"].select_dtypes("number"))
     columns = ", ".join(f"{quoted(field)} {'INTEGER' if field == 'link_id' else 'REAL'}" for field in fields)
-    table, layer = f"results_database.{quoted(PREFIX + name)}", f"staged.{quoted(f'{PREFIX}{name}_links')}"
+    table, layer = f"results_database.{quoted(PREFIX + name)}", f"main.{quoted(f'{PREFIX}{name}_links')}"
     database.execute(f"CREATE TABLE {table} ({_mark(name)} {columns}, PRIMARY KEY (link_id))")
     database.execute(f"INSERT INTO {table} SELECT {', '.join(map(quoted, fields))} FROM {layer}")
 
