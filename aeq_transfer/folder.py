@@ -20,8 +20,6 @@ from aeq_transfer.outputs.settings_file import write_settings
 from aeq_transfer.outputs.storage import check_name, delete_run, list_runs, load_run
 from aeq_transfer.problem.build import Outline
 from aeq_transfer.result import Result
-from aeq_transfer.starter import propose_candidates
-from aeq_transfer.starter.samples import build_sample
 
 Place: TypeAlias = "StudyFolder | str | PathLike[str]"
 
@@ -36,6 +34,8 @@ class StudyFolder:
     @staticmethod
     def demo(sample: str = "coquimbo", into: str | PathLike[str] | None = None) -> Path:
         """Build a sample as an AequilibraE project, and give its folder. A sample that is already there is kept."""
+        from aeq_transfer.starter.samples import build_sample
+
         sample = sample.lower().replace("-", "_")
         folder = Path(into or sample).expanduser()
         build_sample(sample, folder)
@@ -53,6 +53,8 @@ class StudyFolder:
         self: Place, *, period: int | None = None, count: int = 60, out: str | PathLike[str] | None = None
     ) -> gpd.GeoDataFrame:
         """Up to `count` proposed sites, with assumed sizes and costs. `out` is a GeoPackage to write them to."""
+        from aeq_transfer.starter.init import propose_candidates
+
         if out is not None and Path(out).suffix.lower() != ".gpkg":
             raise InputError(f"--out {out} must be a GeoPackage. End its name with .gpkg.")
         sites = propose_candidates(_folder_of(self), period, count)

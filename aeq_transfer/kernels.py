@@ -22,6 +22,7 @@ from aeq_transfer.native import gc_paused
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _MOST_VALUES = 5000
+_NEWEST_TRIED = 0, 68
 _OTHER_ROUNDING = re.compile(r"exp.*|log.*|pow.*|sum|dot|mean|hypot|sin|cos|float32")
 """NumPy and Numba may differ in the last bit of these."""
 
@@ -107,12 +108,30 @@ def _compile(function: Callable[..., Any]) -> Any:
 
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     with suppress(RuntimeError):
-        return numba.njit(cache=True, **options)(function)
+        return _loading_quickly(numba.njit(cache=True, **options)(function))
     # Numba can write neither beside the package nor in a home folder.
     with suppress(OSError, RuntimeError):
         numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(_private_folder())  # type: ignore[attr-defined]
         return numba.njit(cache=True, **options)(function)
     return numba.njit(**options)(function)
+
+
+def _loading_quickly(compiled: Any) -> Any:
+    """Before it loads code from disk, Numba imports its whole compiler. Plain loops need only its memory manager.
+
+    This reaches inside Numba, so it is done only for the versions that have been tried.
+    """
+    import numba
+    from numba.core.runtime import rtsys
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with compiled._cache._guard_against_spurious_io_errors():
+            return compiled._cache._load_overload(signature, context)
+
+    if numba.version_info.short <= _NEWEST_TRIED and hasattr(compiled, "_cache"):
+        compiled._cache.load_overload = load
+    return compiled
 
 
 def _private_folder() -> Path:

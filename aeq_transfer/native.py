@@ -5,17 +5,21 @@ Opening an `aequilibrae.Project` loads mod_spatialite, and SQLite makes its symb
 that calls parts of the system's PROJ in place of its own, and the process crashes on the first write.
 """
 
+import atexit
 import ctypes
 import gc
 import os
 import platform
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 
 _MALLOC_OPTIONS = {-1: 128, -2: 16, -3: 32}
 """M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD."""
+
+_claimed = threading.Event()
 
 
 @contextmanager
@@ -33,12 +37,17 @@ def gc_paused() -> Iterator[None]:
             gc.enable()
 
 
-def reuse_freed_memory() -> None:
-    """For a process that is ours alone.
+def claim_process() -> None:
+    """Tune a process that is ours alone, before it loads any large library.
 
     By default glibc hands a freed array of a few megabytes back to the system, and the next one faults on every page.
-    That takes a sixth of a region's solve.
+    That takes a sixth of a region's solve. A full search for garbage visits every object of the libraries, so it is
+    made rarely. BLAS is always held to one thread, and so need not start others.
     """
+    _claimed.set()
+    gc.set_threshold(*gc.get_threshold()[:2], 100)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if platform.libc_ver()[0] == "glibc":
         for option, megabytes in _MALLOC_OPTIONS.items():
             ctypes.CDLL(None).mallopt(option, megabytes << 20)
@@ -51,9 +60,12 @@ def return_freed_memory() -> None:
 
 
 def load_gdal() -> None:
-    """Import pyogrio, bound to its own libraries if another PROJ is already global."""
+    """Import pyogrio, bound to its own libraries if another PROJ is already global. Our own process never has one."""
+    if _claimed.is_set():
+        return
     deep = getattr(os, "RTLD_DEEPBIND", 0)
     if not deep or not hasattr(ctypes.CDLL(None), "proj_context_create"):
+        import_module("pyogrio")
         return
     flags = sys.getdlopenflags()
     sys.setdlopenflags(flags | deep)

@@ -22,6 +22,10 @@ class Notes:
         if (note := Note(kind, text)) not in self.items:
             self.items.append(note)
 
+    def extend(self, other: "Notes") -> None:
+        for note in other.items:
+            self.add(note.kind, note.text)
+
     def fault(self, text: str) -> None:
         """Something that stops the run. Name the file, row or id, and the remedy."""
         self.add("fault", text)

@@ -1,6 +1,6 @@
 """A study: its inputs and settings, and the questions that can be asked of it.
 
-Searches, sweeps and calibration are imported when they are asked for, so that other commands start sooner.
+Setting up, searches, sweeps and calibration are imported when they are asked for, so that other commands start sooner.
 """
 
 import time
@@ -33,13 +33,13 @@ from aeq_transfer.results.gather import make_run
 from aeq_transfer.schema.inputs import Inputs
 from aeq_transfer.schema.run import Run
 from aeq_transfer.settings import Settings
-from aeq_transfer.starter import Setup, init_study
-from aeq_transfer.starter.samples import note_sample
+from aeq_transfer.starter.sample_list import note_sample
 
 if TYPE_CHECKING:
     from aeq_transfer.analysis.planning import Answer
     from aeq_transfer.analysis.searching import SearchRunner
     from aeq_transfer.calibration import Calibration
+    from aeq_transfer.starter.init import Setup
 
 
 class Study(StudyFolder):
@@ -53,11 +53,13 @@ class Study(StudyFolder):
         self._read_seconds = time.perf_counter() - began
 
     @staticmethod
-    def init(folder: Any, *, period: int | None = None) -> Setup:
+    def init(folder: Any, *, period: int | None = None) -> "Setup":
         """Write a study for a project or a plain folder, as the command does. Its `messages` say what was chosen.
 
         Where there is a `transfer.toml`, it stays, and `transfer_suggested.toml` is written beside it.
         """
+        from aeq_transfer.starter.init import init_study
+
         return init_study(study_folder(folder), period)
 
     @classmethod

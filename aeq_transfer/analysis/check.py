@@ -19,7 +19,7 @@ from aeq_transfer.notes import Notes
 from aeq_transfer.problem.build import Outline, outline
 from aeq_transfer.results.summary import warn_of_lost_trips
 from aeq_transfer.settings import Settings
-from aeq_transfer.starter.samples import note_sample
+from aeq_transfer.starter.sample_list import note_sample
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ dataclasses, with their public cached properties, and named tuples.
 
 import sys
 from dataclasses import fields, is_dataclass
+from itertools import pairwise
 from typing import Any
 
 import geopandas as gpd
@@ -15,6 +16,10 @@ import pyproj
 import shapely
 from pydantic import BaseModel
 from scipy import sparse
+
+
+class UnfitError(TypeError):
+    """A value is of no kind that can be restored."""
 
 
 class Packer:
@@ -27,6 +32,8 @@ class Packer:
         self._records: dict[int, Any] = {}
 
     def pack(self, value: Any) -> Any:
+        if type(value) is str:
+            return value
         if isinstance(value, np.generic) and value.dtype.kind in "biufU":
             value = value.item()
         if value is None or isinstance(value, bool | int | float | str):
@@ -69,6 +76,8 @@ class Packer:
                 return ["record", _name(value), value._asdict()]  # type: ignore[attr-defined]
             case tuple() | list():
                 return [type(value).__name__, *value]
+            case frozenset() if not self.to_restore:
+                return ["set", *sorted(value)]
             case dict():
                 return ["dict", *(part for item in value.items() for part in item)]
         if is_dataclass(value):
@@ -83,7 +92,7 @@ class Packer:
         if value is pd.NA:
             return ["missing"]
         if self.to_restore:
-            raise TypeError(f"A {type(value).__name__} cannot be cached.")
+            raise UnfitError(f"A {type(value).__name__} cannot be cached.")
         return ["other", repr(value)]
 
     def _position(self, array: np.ndarray) -> int:
@@ -98,13 +107,13 @@ def unpack(tree: Any, arrays: list[np.ndarray], records: dict[int, Any]) -> Any:
     """`records` starts empty, and gathers those that the tree may name again."""
     if not isinstance(tree, list):
         return tree
-    kind, parts = tree[0], [unpack(part, arrays, records) for part in tree[1:]]
+    kind, parts = tree[0], [unpack(part, arrays, records) if isinstance(part, list) else part for part in tree[1:]]
     match kind, *parts:
         case "array", position:
             return arrays[position]
         case "shapes", data, stops:
-            whole, starts = data.tobytes(), [0, *stops[:-1].tolist()]
-            return shapely.from_wkb([whole[start:stop] or None for start, stop in zip(starts, stops, strict=True)])
+            whole = data.tobytes()
+            return shapely.from_wkb([whole[start:stop] or None for start, stop in pairwise([0, *stops.tolist()])])
         case "objects", *_:
             return np.fromiter(parts, object, len(parts))
         case "range", *_:
@@ -151,7 +160,7 @@ def _cells(column: pd.Series | pd.Index) -> tuple[str, np.ndarray, np.ndarray | 
 
 def _column(cells: tuple[str, np.ndarray, np.ndarray | None], index: pd.Index | None) -> pd.Series:
     kind, values, codes = cells
-    return pd.Series(values if codes is None else values[codes], index, dtype=kind)
+    return pd.Series(values if codes is None else pd.array(values, dtype=kind).take(codes), index, kind, copy=False)
 
 
 def _name(value: object) -> str:

@@ -1,7 +1,5 @@
 """The `aeq-transfer` command. Its modules import the engine inside their functions, so that `--help` is instant."""
 
-import atexit
-import gc
 import sys
 from importlib import import_module
 from typing import Annotated, Any
@@ -13,7 +11,7 @@ from aeq_transfer.cli.common import showing_warnings
 from aeq_transfer.cli.display import showing_progress
 from aeq_transfer.cli.streams import sturdy_streams
 from aeq_transfer.errors import TransferError
-from aeq_transfer.native import reuse_freed_memory
+from aeq_transfer.native import claim_process
 from aeq_transfer.version import __version__
 
 MODULES = ("demo", "init", "settings", "run", "design", "analysis", "appraisal", "report", "runs", "qgis")
@@ -64,10 +62,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
-        # The process is ours. A full search for garbage visits every object of the libraries, so it is made rarely.
-        gc.set_threshold(*gc.get_threshold()[:2], 100)
-        atexit.register(gc.freeze)
-        reuse_freed_memory()
+        claim_process()
     try:
         with sturdy_streams(), showing_progress(), showing_warnings():
             app(arguments, prog_name="aeq-transfer")

@@ -23,7 +23,7 @@ def register(app: typer.Typer) -> None:
 def demo(sample: Sample = "coquimbo", into: Into = None, no_design: NoDesign = False) -> None:
     """Build a sample as an AequilibraE project, and design it. A sample that is already there keeps your edits."""
     from aeq_transfer.settings import STUDY_FILE
-    from aeq_transfer.starter.samples import provenance
+    from aeq_transfer.starter.sample_list import provenance
 
     sample = sample.lower().replace("-", "_")
     is_there = os.path.lexists((into or Path(sample)).expanduser() / STUDY_FILE)

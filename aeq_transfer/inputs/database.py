@@ -1,12 +1,14 @@
 """Reads a project's SQLite databases without changing them, and without SpatiaLite."""
 
+import hashlib
 import os
 import shutil
 import sqlite3
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -14,9 +16,7 @@ from urllib.parse import quote
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
@@ -65,15 +65,25 @@ def read_table(path: Path, table: str) -> pd.DataFrame:
     with connect(path) as connection:
         if not has_table(connection, table):
             raise InputError(f"{path} has no table `{table}`. Check the name, and that the file is complete.")
-        cursor = connection.execute(f"SELECT * FROM {quoted(table)}")
-        names = [column[0].lower() for column in cursor.description]
-        cells = np.array(cursor.fetchall(), dtype=object).reshape(-1, len(names))
-        frame = pd.DataFrame(cells, columns=names, dtype=object)
+        frame = _cells(connection, f"SELECT * FROM {quoted(table)}")
         column, crs = _geometry_column(connection, table)
         if column not in frame:
             return _typed(frame)
         shapes = _shapes(frame.pop(column), path, table)
     return gpd.GeoDataFrame(_typed(frame), geometry=shapes, crs=crs)
+
+
+def digest_of(path: Path, tables: Iterable[str]) -> str:
+    """Stands for the content of some tables, whatever else is in the file. No row passes through Python."""
+    with connect(path) as connection:
+        connection.execute("PRAGMA query_only = OFF")  # The file itself is open for reading only.
+        connection.execute("ATTACH DATABASE ':memory:' AS copied")
+        present = [table for table in tables if has_table(connection, table)]
+        for table in present:
+            connection.execute(f"CREATE TABLE copied.{quoted(table)} AS SELECT * FROM main.{quoted(table)}")
+        digest = hashlib.sha256(connection.serialize(name="copied"))
+        digest.update(repr([_geometry_column(connection, table) for table in present]).encode())
+    return digest.hexdigest()
 
 
 def has_rows(path: Path, table: str) -> bool:
@@ -110,11 +120,29 @@ def _begin(path: Path, mode: str, stack: ExitStack) -> sqlite3.Connection:
     location = quote(os.fsencode(path.absolute().as_posix()), safe="/:")
     uri = f"file://{'' if location.startswith('/') else '/'}{location}?mode={mode}"
     connection = stack.enter_context(closing(sqlite3.connect(uri, uri=True, timeout=LOCK_WAIT_SECONDS)))
-    connection.text_factory = lambda raw: raw.decode("utf-8", "replace")
+    connection.text_factory = _lenient
     connection.execute("PRAGMA query_only = ON")
     connection.execute("BEGIN")
     connection.execute("SELECT count(*) FROM sqlite_master").fetchall()
     return connection
+
+
+def _lenient(raw: bytes) -> str:
+    return raw.decode("utf-8", "replace")
+
+
+def _cells(connection: sqlite3.Connection, query: str) -> pd.DataFrame:
+    """SQLite's own decoding of text is much the quicker, but stops at a bad byte."""
+    try:
+        connection.text_factory = str
+        rows = (cursor := connection.execute(query)).fetchall()
+    except sqlite3.OperationalError:
+        connection.text_factory = _lenient
+        rows = (cursor := connection.execute(query)).fetchall()
+    connection.text_factory = _lenient
+    names = [column[0].lower() for column in cursor.description]
+    cells = np.fromiter(chain.from_iterable(rows), object, len(rows) * len(names)).reshape(-1, len(names))
+    return pd.DataFrame(cells, columns=names, dtype=object, copy=False)
 
 
 def _scratch_copy(path: Path, stack: ExitStack) -> Path:
@@ -154,7 +182,8 @@ def _shapes(blobs: pd.Series, path: Path, table: str) -> Any:
     try:
         return shapely.from_wkb([blob and blob[1:2] + blob[39:-1] for blob in blobs.tolist()])
     except (shapely.errors.GEOSException, TypeError):
-        pass
+        import pyogrio
+        from pyogrio.errors import DataLayerError, DataSourceError
     try:
         with warnings.catch_warnings(action="ignore"), gdal_path(path) as plain:
             return pyogrio.read_dataframe(plain, layer=table, columns=[], on_invalid="fix").geometry.to_numpy()

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from aeq_transfer import progress
+from aeq_transfer.cache import kept_reading
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs import checks, database, tables
 from aeq_transfer.inputs.column_names import Layout, check_mapped, guess_columns
@@ -116,10 +118,10 @@ class _Reader:
             # Without the database, every other fault would only repeat this one.
             if not self.project_tables:
                 notes.raise_faults()
-        network = self.attempt(self.network) or NetworkSources(None, None)
+        layouts = [Layout.of(settings, role) for role in ("links", "nodes")]
+        depends_on = settings.network, settings.units, layouts
+        network, nodes, links = kept_reading("network", self.project_network, depends_on, self.checked_network, notes)
         crs = settings.network.crs or network.stated.crs
-        nodes = self.attempt(lambda: network.nodes and node_table(network.nodes, crs, notes))
-        links = self.attempt(lambda: self.links(network, nodes))
         zones = self.attempt(lambda: tables.zone_table(*self.zones(), nodes, crs, notes))
         sites = self.attempt(lambda: tables.site_table(self.sites_on(network), nodes, crs, notes))
         sites = sites if sites is None else changed_sites(sites, settings.sites.changes, notes)
@@ -134,6 +136,24 @@ class _Reader:
             checks.check_budget(sites, settings, notes)
         notes.raise_faults()
         return Inputs(links, nodes, zones, sites, demand or {}, timetable, self.folder, classes)
+
+    def project_network(self) -> str | None:
+        """Stands for the links and nodes, if both are a project's own."""
+        if not self.is_project or self.settings.network.links or self.settings.network.nodes or self.id_errors:
+            return None
+        try:
+            return database.digest_of(self.base / database.PROJECT_DATABASE, ("links", "nodes", "modes"))
+        except InputError:
+            return None
+
+    def checked_network(self, notes: Notes) -> tuple[NetworkSources, pd.DataFrame | None, pd.DataFrame | None]:
+        """What its format says, without the sources; the nodes; and the links."""
+        reader = copy(self)
+        reader.notes = notes
+        network = reader.attempt(reader.network) or NetworkSources(None, None)
+        crs = self.settings.network.crs or network.stated.crs
+        nodes = reader.attempt(lambda: network.nodes and node_table(network.nodes, crs, notes))
+        return replace(network, links=None, nodes=None), nodes, reader.attempt(lambda: reader.links(network, nodes))
 
     def attempt(self, read: Callable[[], Part]) -> Part | None:
         """None if the part cannot be read: its faults are noted, and the other parts still get their turn."""

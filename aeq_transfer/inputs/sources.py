@@ -8,7 +8,6 @@ from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
-import pyogrio
 
 from aeq_transfer.errors import InputError, listed
 from aeq_transfer.inputs import database
@@ -126,6 +125,8 @@ def _read_parquet(path: Path) -> pd.DataFrame:
 
 def _read_geojson(path: Path, remarks: list[str]) -> pd.DataFrame:
     """GDAL knows only UTF-8, and leaves out a malformed feature in silence."""
+    import pyogrio
+
     text = read_text(path, remarks)
     expected = len(json.loads(text).get("features", [None]))
     frame = pyogrio.read_dataframe(text.encode(), on_invalid="fix")
@@ -135,6 +136,8 @@ def _read_geojson(path: Path, remarks: list[str]) -> pd.DataFrame:
 
 
 def _read_gis(path: Path, role: str, known: Container[str], layer: str | None, remarks: list[str]) -> pd.DataFrame:
+    import pyogrio
+
     with gdal_path(path) as plain:
         layer = _choose_layer(path.name, plain, role, known, layer)
         if path.suffix.lower() == ".sqlite":
@@ -159,6 +162,8 @@ def _decoded(frame: pd.DataFrame, name: str, remarks: list[str]) -> pd.DataFrame
 
 
 def _choose_layer(name: str, path: Path, role: str, known: Container[str], layer: str | None) -> str:
+    import pyogrio
+
     layers = {str(title).lower(): str(title) for title, _ in pyogrio.list_layers(path)}
     if layer is not None and layer.lower() not in layers:
         raise InputError(f"{name} has no layer `{layer}`, only {listed(layers)}.{suggestion(layer, layers)}")

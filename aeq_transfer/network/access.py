@@ -43,6 +43,6 @@ def _matches(links: pd.DataFrame, name: str, pattern: re.Pattern[str]) -> Bools:
     """Cells are read as lower-case words, so that `motorway_link`, `OnRamp` and OSMnx's lists all match."""
     if name not in links:
         return np.zeros(len(links), dtype=bool)
-    codes, cells = pd.factorize(links[name].map(str, na_action="ignore"))
+    codes, cells = pd.factorize(links[name].astype("str"))
     words = (re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", cell).lower() for cell in cells)
     return np.array([*(bool(pattern.search(text)) for text in words), False])[codes]

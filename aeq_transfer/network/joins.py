@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from aeq_transfer.arrays import Bools, Floats, Ints
-from aeq_transfer.cache import kept
 from aeq_transfer.network.streets import Streets
 
 TO_STREET = 200
@@ -49,10 +48,6 @@ def find_joins(
 def find_entrances(streets: Streets, xy: Floats, usable: Bools | None = None) -> pd.DataFrame:
     """The joins of lots. A one-way link may be an unmarked ramp, so a two-way street close by counts too."""
     usable = streets.between(streets.useful) if usable is None else usable
-    return kept("site-joins", (streets, xy, usable), lambda: _entrances(streets, xy, usable))
-
-
-def _entrances(streets: Streets, xy: Floats, usable: Bools) -> pd.DataFrame:
     joins, two_way = find_joins(streets, xy, usable), (streets.table["direction"] == 0).to_numpy()
     one_way = ~joins["link"].isin(streets.table["link"][two_way])
     if not one_way.any():

@@ -6,7 +6,6 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
-import scipy
 import shapely
 from numpy.typing import ArrayLike
 
@@ -72,11 +71,11 @@ class Places:
     def nearest(self, xy: Floats, among: Bools) -> tuple[Ints, Floats]:
         """For each of `xy`, the nearest place that `among` allows and the metres to it; -1 and infinity if none."""
         allowed = np.flatnonzero(among & np.isfinite(self.xy).all(axis=1))
-        known = np.isfinite(xy).all(axis=1)
+        known = np.flatnonzero(np.isfinite(xy).all(axis=1))
         place, metres = np.full(len(xy), -1), np.full(len(xy), np.inf)
-        if len(allowed) and known.any():
-            metres[known], found = scipy.spatial.KDTree(self.xy[allowed]).query(xy[known])
-            place[known] = allowed[found]
+        tree = shapely.STRtree(shapely.points(self.xy[allowed]) if len(known) else [])
+        (point, found), apart = tree.query_nearest(shapely.points(xy[known]), all_matches=False, return_distance=True)
+        place[known[point]], metres[known[point]] = allowed[found], apart
         return place, metres
 
 

@@ -1,16 +1,15 @@
 """What can be reached from where in a directed graph."""
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy import sparse
 
 from aeq_transfer.arrays import Bools, Floats, Ints
 
 _FEWEST_STREET_NODES = 8
 
 
-def _adjacency(nodes: int, tail: Ints, head: Ints) -> csr_array:
-    return csr_array((np.ones(len(tail)), (tail, head)), shape=(nodes, nodes))
+def _adjacency(nodes: int, tail: Ints, head: Ints) -> sparse.csr_array:
+    return sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(nodes, nodes))
 
 
 def reached(nodes: int, tail: Ints, head: Ints, starts: Ints) -> Bools:
@@ -18,7 +17,7 @@ def reached(nodes: int, tail: Ints, head: Ints, starts: Ints) -> Bools:
     starts = starts[starts >= 0]
     graph = _adjacency(nodes + 1, np.append(tail, np.full(len(starts), nodes)), np.append(head, starts))
     found = np.zeros(nodes + 1, dtype=bool)
-    found[breadth_first_order(graph, nodes, return_predecessors=False)] = True
+    found[sparse.csgraph.breadth_first_order(graph, nodes, return_predecessors=False)] = True
     return found[:nodes]
 
 
@@ -34,7 +33,7 @@ def piece_sizes(tail: Ints, head: Ints, metres: Floats, passable: Bools) -> tupl
     inner = passable[tail] & passable[head]
     graph = _adjacency(len(passable), tail[inner], head[inner])
     for connection in ("strong", "weak"):
-        piece = connected_components(graph, connection=connection)[1]
+        piece = sparse.csgraph.connected_components(graph, connection=connection)[1]
         nodes = np.bincount(piece, weights=used)
         if nodes.max(initial=0) >= _FEWEST_STREET_NODES:
             break

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from aeq_transfer.arrays import Bools, Floats
-from aeq_transfer.cache import kept_with_notes
+from aeq_transfer.cache import kept_with_notes, stand_in
 from aeq_transfer.errors import listed
 from aeq_transfer.network.connectors import warn_of_isolated, warn_of_stranded
 from aeq_transfer.network.drawing import arc_lines, transfer_lines
@@ -20,7 +21,7 @@ from aeq_transfer.network.link_values import check_link_types
 from aeq_transfer.network.offer import layers_of, modes_on_offer
 from aeq_transfer.network.places import Places, find_places
 from aeq_transfer.network.routing import AllRouter, PathRouter
-from aeq_transfer.network.sites import SitePoints, access_graph, arrivals, departures, warn_of_far
+from aeq_transfer.network.sites import Attached, SitePoints, access_graph, arrivals, departures, warn_of_far
 from aeq_transfer.network.street_layers import build_streets, link_arcs
 from aeq_transfer.network.streets import Streets
 from aeq_transfer.network.timetable import TimetableLeg, timetable_leg
@@ -41,6 +42,8 @@ class Supernetwork:
     points: SitePoints
     joined: list[Joined]
     """How sites join each layer, and then stops."""
+    key: str
+    """Stands for the links and nodes."""
 
     @property
     def places(self) -> Places:
@@ -87,34 +90,37 @@ def build_supernetwork(inputs: Inputs, settings: Settings, notes: Notes) -> Supe
     """Raises InputError with all the faults of the network."""
     modes = modes_on_offer(inputs, settings, notes)
     needed = {layer for mode in modes for layer in layers_of(mode)}
-    tables = inputs.links, inputs.nodes, inputs.zones[["zone_id", "geometry"]]
+    key, sites = stand_in((inputs.links, inputs.nodes)), inputs.sites
     chosen = settings.network, settings.costs, settings.choice.occupancy, settings.transit.source, sorted(needed)
-    build = partial(_street_layers, inputs, needed, settings)
-    streets = dict(kept_with_notes("streets", (tables, chosen), build, notes))  # a copy, which gains the sites
-    notes.raise_faults()
+    layers_key = stand_in((key, inputs.zones[["zone_id", "geometry"]], chosen))
+    offered = sites["kind"].isin(modes).to_numpy()
 
-    points = SitePoints.of(inputs.sites, next(iter(streets.values())).places)
-    offered = inputs.sites["kind"].isin(modes).to_numpy()
+    def with_sites(own: Notes) -> _Layers:
+        streets = kept_with_notes("streets", layers_key, partial(_street_layers, inputs, needed, settings), own)
+        own.raise_faults()
+        return _with_sites(streets, sites, offered, settings, own)
+
+    placed = layers_key, sites[["site_id", "kind", "node_id", "geometry"]], offered
+    streets, points, attached = kept_with_notes("site-streets", placed, with_sites, notes)
+    notes.raise_faults()
     legs: dict[str, Leg] = {}
     joined: list[Joined] = []
 
     def sites_join(layer: str, wanted: Bools, joins: pd.DataFrame) -> None:
-        joined.append(Joined("site", layer, points.ids, inputs.sites["name"].to_numpy(), points.xy, wanted, joins))
+        joined.append(Joined("site", layer, points.ids, sites["name"].to_numpy(), points.xy, wanted, joins))
 
     for layer in ("car", "bike"):
         if layer in needed:
-            wanted = offered & (inputs.sites["kind"].map(ACCESS_LAYER) == layer).to_numpy()
-            streets[layer], place, joins = arrivals(streets[layer], points, wanted, settings, notes)
-            sites_join(layer, wanted, joins)
-            legs[layer] = _leg(layer, streets[layer].arcs, access_graph(streets[layer], place), settings)
+            sites_join(layer, offered & _reached_by(layer, sites), attached[layer].joins)
+            legs[layer] = _leg(
+                layer, streets[layer].arcs, access_graph(streets[layer], attached[layer].place), settings
+            )
     if "walk" in needed:
         legs["walk"] = _leg("walk", streets["walk"].arcs, streets["walk"].graph(), settings)
     if "transit" in streets:
-        streets["transit"], place, joins = departures(LinkTransit(streets["transit"]), points, offered, settings, notes)
+        transit, place, joins = attached["transit"]
         sites_join("walk", offered, joins)
-        legs["transit"] = _leg(
-            "transit", streets["transit"].arcs, LinkTransit(streets["transit"]).graph(place), settings
-        )
+        legs["transit"] = _leg("transit", transit.arcs, LinkTransit(transit).graph(place), settings)
     elif "transit" in needed:
         assert inputs.timetable is not None
         legs["transit"] = leg = timetable_leg(inputs.timetable, streets["walk"], points.xy, settings, notes)
@@ -129,7 +135,31 @@ def build_supernetwork(inputs: Inputs, settings: Settings, notes: Notes) -> Supe
             "Sites without a `node_id` join the nearest point of a street that gives access, in a straight line and "
             "at the usual speed of the streets. The `joins` layer shows where."
         )
-    return Supernetwork(legs, modes, inputs, streets, points, joined)
+    return Supernetwork(legs, modes, inputs, streets, points, joined, key)
+
+
+class _Layers(NamedTuple):
+    streets: dict[str, Streets]
+    points: SitePoints
+    attached: dict[str, Attached]
+
+
+def _with_sites(
+    streets: dict[str, Streets], sites: gpd.GeoDataFrame, offered: Bools, settings: Settings, notes: Notes
+) -> _Layers:
+    points = SitePoints.of(sites, next(iter(streets.values())).places)
+    attached = {
+        layer: arrivals(streets[layer], points, offered & _reached_by(layer, sites), settings, notes)
+        for layer in ("car", "bike")
+        if layer in streets
+    }
+    if "transit" in streets:
+        attached["transit"] = departures(LinkTransit(streets["transit"]), points, offered, settings, notes)
+    return _Layers(streets | {layer: own.streets for layer, own in attached.items()}, points, attached)
+
+
+def _reached_by(layer: str, sites: pd.DataFrame) -> Bools:
+    return np.asarray(sites["kind"].map(ACCESS_LAYER) == layer)
 
 
 def _warn_of_stopless(ids: np.ndarray, settings: Settings, notes: Notes) -> None:

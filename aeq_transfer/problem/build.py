@@ -143,7 +143,7 @@ def with_routes(study: Outline) -> Problem:
     began, settings, network, model = time.perf_counter(), study.settings, study.network, study.model
     most = 5 if settings.choice.routes == "all" else settings.choice.routes
     loaded = model.with_growth(model.demand.headroom / 2) if settings.demand.growth == "planned" else model
-    key = traffic_key(study.inputs, settings, model, study.today)
+    key = traffic_key(study.inputs, network, settings, model, study.today)
     traffic, allowed = kept("rounds", key, lambda: build_up(loaded, network, study.today, 2 * most + 2))
     routes: dict[str, RouteSet] = {}
     last_flows: dict[str, Floats] = {}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aeq_transfer.arrays import Floats
-from aeq_transfer.cache import fetch, keep, key_of
+from aeq_transfer.cache import fetch, keep, stand_in
 from aeq_transfer.equilibrium.conditions import Start
 from aeq_transfer.equilibrium.model import Model
 from aeq_transfer.equilibrium.solution import Equilibrium
@@ -21,11 +21,12 @@ _NOT_TRAFFIC = [*_PLANS, "name", "fee", "min_fee", "max_fee", "fee_step", "obser
 _OTHER_SETTINGS = {"design": True, "appraisal": True, "calibration": True, "sites": {"file", "layer", "changes"}}
 
 
-def traffic_key(inputs: Inputs, settings: Settings, model: Model, today: Floats) -> str:
+def traffic_key(inputs: Inputs, network: Supernetwork, settings: Settings, model: Model, today: Floats) -> str:
     """Stands for all that today's traffic depends on, apart from fees."""
     columns = [column.name for column in SITES if column.name not in _NOT_TRAFFIC]
     sites = inputs.sites.loc[today > 0, [*columns, "geometry"]].reset_index(drop=True) if today.any() else None
-    return key_of((replace(inputs, sites=sites, folder=None), _behaviour(settings, model, today)))
+    others = replace(inputs, links=None, nodes=None, sites=sites, folder=None)
+    return stand_in((network.key, others, _behaviour(settings, model, today)))
 
 
 def _behaviour(settings: Settings, model: Model, today: Floats) -> tuple[object, ...]:

@@ -12,49 +12,19 @@ import pandas as pd
 import shapely
 import tomlkit
 
-from aeq_transfer.errors import InputError, listed
+from aeq_transfer.errors import InputError
 from aeq_transfer.files import scratch_folder, writing
 from aeq_transfer.inputs.database import CANDIDATES_LAYER, PROJECT_DATABASE
-from aeq_transfer.inputs.spelling import suggestion
-from aeq_transfer.notes import Notes
 from aeq_transfer.outputs.export.omx import write_omx
 from aeq_transfer.outputs.storage import write_candidates
 from aeq_transfer.outputs.transaction import insert, transaction
 from aeq_transfer.settings import STUDY_FILE
 from aeq_transfer.starter.init import init_study
 from aeq_transfer.starter.sample_line import add_jobs, add_rapid_line
+from aeq_transfer.starter.sample_list import ABOUT, FROM_EXAMPLES, sample_in, sample_source
 from aeq_transfer.starter.sample_network import add_network, empty_project
 
-SAMPLES = ("coquimbo", "braess", "braess_growth", "two_sites", "town", "sioux_falls")
-_FROM_EXAMPLES = ("coquimbo", "sioux_falls")
-"""Their folders hold only what they add to one of AequilibraE's examples. The others run as they are."""
-_ABOUT, _ADDITIONS = "README.md", "additions"
-
-
-def sample_source(sample: str) -> Path:
-    """The sample's tables: inside the package in a wheel, and beside it in a checkout."""
-    if sample not in SAMPLES:
-        raise InputError(f"There is no sample `{sample}`.{suggestion(sample, SAMPLES)} Samples: {listed(SAMPLES)}.")
-    package = Path(__file__).parents[1]
-    packed = package / "sample_projects"
-    return (packed if packed.is_dir() else package.parent / "sample_projects") / sample
-
-
-def provenance(sample: str) -> str:
-    """One sentence on what is real in the sample and what is not."""
-    return (sample_source(sample) / _ABOUT).read_text(encoding="utf-8").split("\n\n")[1].replace("\n", " ")
-
-
-def note_sample(folder: Path, notes: Notes) -> None:
-    """Every run of a sample says what in it is invented, for as long as the folder keeps the sample's README."""
-    sample = _sample_in(folder)
-    if sample in _FROM_EXAMPLES and not (folder / PROJECT_DATABASE).exists():
-        raise InputError(
-            f"{folder} holds only what the sample adds to AequilibraE's example. "
-            f"Build the whole of it with `aeq-transfer demo {sample} --into NEW_FOLDER`."
-        )
-    if sample:
-        notes.synthetic(provenance(sample))
+_ADDITIONS = "additions"
 
 
 def build_sample(sample: str, folder: Path) -> bool:
@@ -75,20 +45,12 @@ def build_sample(sample: str, folder: Path) -> bool:
 
 
 def _holds(folder: Path, sample: str) -> bool:
-    return _sample_in(folder) == sample and all((folder / name).is_file() for name in (STUDY_FILE, PROJECT_DATABASE))
-
-
-def _sample_in(folder: Path) -> str | None:
-    try:
-        title = (folder / _ABOUT).read_bytes().splitlines()[:1]
-    except OSError:
-        return None
-    return next((sample for sample in SAMPLES if title == [f"# Sample: {sample}".encode()]), None)
+    return sample_in(folder) == sample and all((folder / name).is_file() for name in (STUDY_FILE, PROJECT_DATABASE))
 
 
 def _build(sample: str, source: Path, folder: Path) -> None:
     _unpack_example("coquimbo" if sample == "coquimbo" else "sioux_falls", folder)
-    shutil.copyfile(source / _ABOUT, folder / _ABOUT)
+    shutil.copyfile(source / ABOUT, folder / ABOUT)
     if sample == "coquimbo":
         stations = pd.read_csv(source / _ADDITIONS / "stations.csv")
         add_rapid_line(folder, stations)
@@ -98,10 +60,10 @@ def _build(sample: str, source: Path, folder: Path) -> None:
         write_candidates(folder, gpd.GeoDataFrame(sites, geometry=shapely.points(there[["lon", "lat"]]), crs=4326))
         init_study(folder)
         return
-    tables = source / _ADDITIONS if sample in _FROM_EXAMPLES else source
+    tables = source / _ADDITIONS if sample in FROM_EXAMPLES else source
     nodes, links, sites = (pd.read_csv(tables / f"{table}.csv") for table in ("nodes", "links", "sites"))
     study = tomlkit.parse((tables / STUDY_FILE).read_text(encoding="utf-8"))
-    if sample not in _FROM_EXAMPLES:
+    if sample not in FROM_EXAMPLES:
         shutil.copyfile(source / "zones.csv", folder / "zones.csv")
         empty_project(folder / PROJECT_DATABASE)
         demand = pd.read_csv(source / "demand.csv")

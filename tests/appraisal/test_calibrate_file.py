@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import aeq_transfer as at
-from aeq_transfer.starter import init_study
+from aeq_transfer.starter.init import init_study
 from tests.commands import command
 
 SHARES = {"car": 0.5, "bike": 0.1, "transit": 0.4}

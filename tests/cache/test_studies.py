@@ -75,7 +75,7 @@ def test_new_and_moved_sites_add_only_legs_of_sites(built, monkeypatch):
     inputs.sites.loc[6, "geometry"] = inputs.sites.geometry[1].buffer(0.001).exterior.interpolate(0)
     cached = evaluate(inputs)
     assert cached.sites["use"][6] > 1
-    assert built == {"site-joins", "site-routes", "first-stops"}
+    assert built == {"site-streets", "site-gaps", "site-walks", "site-chains", "site-routes", "first-stops"}
     assert_same(cached, fresh(monkeypatch, inputs), 1e-6)
 
 

@@ -10,7 +10,7 @@ from aeq_transfer.design.capacities import capacities_of
 from aeq_transfer.equilibrium.sensitivity import Sensitivity
 from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.schema.modes import OBJECTIVES
-from aeq_transfer.starter import init_study
+from aeq_transfer.starter.init import init_study
 from tests.conftest import CASES
 from tests.random_studies import random_town
 

@@ -9,7 +9,8 @@ import shapely
 
 import aeq_transfer as at
 from aeq_transfer.native import load_gdal
-from aeq_transfer.starter.samples import SAMPLES, build_sample, sample_source
+from aeq_transfer.starter.sample_list import SAMPLES, sample_source
+from aeq_transfer.starter.samples import build_sample
 from tests.commands import command
 from tests.conftest import CASES
 

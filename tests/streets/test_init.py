@@ -15,8 +15,9 @@ from aeq_transfer.inputs.read import read_study
 from aeq_transfer.inputs.study_file import read_settings
 from aeq_transfer.network.offer import modes_on_offer
 from aeq_transfer.notes import Notes
-from aeq_transfer.starter import init, init_study, propose_candidates, study_values
+from aeq_transfer.starter import init, study_values
 from aeq_transfer.starter.draft import Draft
+from aeq_transfer.starter.init import init_study, propose_candidates
 from aeq_transfer.starter.samples import build_sample
 from tests.commands import command
 from tests.folders import QUESTION_MARK, unpack_example

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from aeq_transfer import progress
-from aeq_transfer.cache import kept_with_notes
+from aeq_transfer.cache import kept_reading
 from aeq_transfer.errors import InputError
 from aeq_transfer.inputs.database import TRANSIT_DATABASE
 from aeq_transfer.inputs.locations import locate
@@ -30,10 +30,8 @@ def read_timetable(folder: Path, settings: Settings, notes: Notes) -> Timetable 
         period = read_period(folder, transit)
         for loss in import_losses(folder) if transit.source == "project" else ():
             notes.warn(loss)
-        if (contents := _contents(folder, transit)) is None:
-            return _read(folder, period, settings, notes)
-        depends_on = contents, period, transit, settings.network.walk_speed
-        return kept_with_notes("timetable", depends_on, partial(_read, folder, period, settings), notes)
+        contents, depends_on = partial(_contents, folder, transit), (period, transit, settings.network.walk_speed)
+        return kept_reading("timetable", contents, depends_on, partial(_read, folder, period, settings), notes)
     except InputError as error:
         for fault in error.faults:
             notes.fault(fault)

@@ -1,7 +1,7 @@
 """The schedule in an AequilibraE project's `public_transport.sqlite`."""
 
 import sqlite3
-from itertools import chain
+from contextlib import suppress
 from pathlib import Path
 
 import geopandas as gpd
@@ -48,27 +48,30 @@ def _query(database: sqlite3.Connection, sql: str) -> pd.DataFrame:
 
 
 def _calls(database: sqlite3.Connection) -> pd.DataFrame:
-    """A day has millions of these numbers, which are read twice as fast if they need no Python object kept."""
-    query = "SELECT trip_id AS trip, seq, arrival, departure FROM trips_schedule"
-    rows = database.execute(query)
-    try:
-        cells = np.fromiter(chain.from_iterable(rows), float).reshape(-1, len(rows.description))
-    except (TypeError, ValueError):
-        return _query(database, query).apply(pd.to_numeric, errors="coerce")
-    return pd.DataFrame(cells, columns=[column[0] for column in rows.description])
+    """A day has millions of these numbers. Whole ones are read much faster if SQLite joins each column into a text."""
+    columns = {"trip": "trip_id", "seq": "seq", "arrival": "arrival", "departure": "departure"}
+    joined = ", ".join(f"CAST(group_concat({name}) AS BLOB)" for name in columns.values())
+    with suppress(ValueError, sqlite3.DataError):
+        count, *texts = database.execute(f"SELECT count(*), {joined} FROM trips_schedule").fetchone()
+        cells = [np.fromstring(text or b"", np.int64, sep=",") for text in texts]
+        if all(len(column) == count for column in cells):
+            return pd.DataFrame(dict(zip(columns, cells, strict=True)), dtype=float)
+    rows = _query(database, f"SELECT {', '.join(columns.values())} FROM trips_schedule")
+    return rows.set_axis(list(columns), axis=1).apply(pd.to_numeric, errors="coerce").astype(float)
 
 
 def _runs(calls: pd.DataFrame, trips: pd.DataFrame, hops: pd.DataFrame, path: Path) -> pd.DataFrame:
     """Calls carry no stop: a trip's nth call is at the start of its pattern's nth hop."""
-    calls = calls.sort_values(["trip", "seq"])
-    timed = calls.dropna().groupby("trip").size()
+    calls = calls.dropna()
+    calls = calls.iloc[np.lexsort((calls.seq, calls.trip))]
+    timed = calls.trip.value_counts(sort=False)
     unfit = trips.trip.map(timed) != trips.pattern_id.map(hops.groupby("pattern_id").size()) + 1
     if unfit.any():
         raise InputError(
             f"In {path}, trips {listed(trips.trip[unfit])} lack a pattern in `routes` and `route_links`, or a time in "
             '`trips_schedule` for each of its stops. Import the feed again, or read it with transit.source = "gtfs".'
         )
-    runs = hop_times(calls.dropna()).drop(columns="arrival")
+    runs = hop_times(calls).drop(columns="arrival")
     return runs.assign(seq=runs.groupby("trip").cumcount()).merge(trips, on="trip")
 
 

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from aeq_transfer.arrays import Bools, Floats, Ints, kernel
 
@@ -49,22 +48,11 @@ class Hierarchy:
     def of(cls, nodes: int, tail: Ints, head: Ints) -> "Hierarchy":
         rank = _ranks(nodes, tail, head)
         low, high = np.sort([rank[tail], rank[head]], axis=0)
-        above: list[set[int]] = [set() for _ in range(nodes)]
-        for lower, upper in zip(low[low < high].tolist(), high[low < high].tolist(), strict=True):
-            above[lower].add(upper)
-        links, counts = [], [0]
-        for node in range(nodes):
-            neighbours, above[node] = sorted(above[node]), set()
-            links += neighbours
-            counts.append(len(neighbours))
-            if neighbours:
-                above[neighbours[0]].update(neighbours[1:])
-        higher = np.array(links, dtype=np.int64)
-        link = np.searchsorted(np.repeat(np.arange(nodes), counts[1:]) * nodes + higher, low * nodes + high)
+        order = np.argsort(high, kind="stable")
+        first, higher = _fill(np.searchsorted(high[order], np.arange(nodes + 1)), low[order])
+        link = np.searchsorted(np.repeat(np.arange(nodes), np.diff(first)) * nodes + higher, low * nodes + high)
         slot = np.where(low == high, 2 * len(higher), link + len(higher) * (rank[tail] > rank[head]))
-        return cls(
-            rank.astype(np.uint32), np.cumsum(counts, dtype=np.uint32), higher.astype(np.uint32), slot, tail, head
-        )
+        return cls(rank.astype(np.uint32), first.astype(np.uint32), higher, slot, tail, head)
 
     def batches(self, roots: int) -> list[Ints]:
         """They do not depend on the number of cores, so neither does the rounding of a sum over them."""
@@ -135,7 +123,34 @@ def _ranks(nodes: int, tail: Ints, head: Ints) -> Ints:
     pattern = pattern + pattern.T
     matrix = sparse.csc_matrix(sparse.diags_array(pattern.sum(axis=0) + 1) - pattern)
     options = {"SymmetricMode": True}
-    return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c.astype(np.int64)
+    return sparse.linalg.splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c.astype(np.int64)
+
+
+@kernel
+def _fill(first_lower: Ints, lower: Ints) -> tuple[Ints, Ints]:
+    """`first` and `higher`, from each rank's neighbours below it. Links are counted in one pass and listed in the next.
+
+    A rank is linked to those neighbours, to the lowest rank that each of them is linked up to, and so on (Liu, 1986).
+    """
+    nodes = len(first_lower) - 1
+    first, higher = np.zeros(nodes + 1, np.int64), np.zeros(0, np.uint32)
+    for listing in range(2):
+        parent, seen_by, count = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
+        for upper in range(nodes):
+            for edge in range(first_lower[upper], first_lower[upper + 1]):
+                node = lower[edge]
+                while node < upper and seen_by[node] < upper:
+                    if listing:
+                        higher[first[node] + count[node]] = upper
+                    if count[node] == 0:
+                        parent[node] = upper
+                    count[node] += 1
+                    seen_by[node], node = upper, parent[node]
+        if not listing:
+            for node in range(nodes):
+                first[node + 1] = first[node] + count[node]
+            higher = np.zeros(first[nodes], np.uint32)
+    return first, higher
 
 
 @kernel

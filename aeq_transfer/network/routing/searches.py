@@ -14,7 +14,7 @@ from aeq_transfer.network.routing.hierarchy import Hierarchy, Seeds, exact
 class Searches:
     def __init__(self, graph: Graph, size: Floats) -> None:
         self.sites, self.stay = graph.sites, graph.stay
-        self.chains = chains = contract(graph, size)
+        self.chains = chains = kept("site-chains", (graph, size), lambda: contract(graph, size))
         self.count = len(chains.head)
         """Of chains, which come before the approaches among the edges."""
         self.layout = chains.junctions, chains.tail[: self.count], chains.head

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import scipy
+import shapely
 
 from aeq_transfer.arrays import Bools, Floats, Ints
 from aeq_transfer.errors import listed
@@ -121,11 +121,10 @@ def _join_stops(xy: Floats, walk: Streets) -> pd.DataFrame:
 def _between_stops(service: Service, passages: pd.DataFrame, entered: Bools) -> pd.DataFrame:
     """By a passage; or else straight, if they are close, share a station, or a rule says that people change there."""
     stops = len(service.xy)
-    near = scipy.spatial.KDTree(service.xy).query_pairs(TO_STOP, output_type="ndarray")
     station = service.stops["station"]
     platforms = pd.DataFrame({"stop": station.index, "station": station})[station != ""]
     shared = platforms.merge(platforms, on="station")[["stop_x", "stop_y"]].to_numpy(dtype=int)
-    close = _straight(service.xy, service.xy, np.vstack([near, near[:, ::-1], shared]))
+    close = _straight(service.xy, service.xy, np.vstack([_within(service.xy, service.xy, TO_STOP), shared]))
     close = close[(close["metres"] <= IN_STATION) & ~entered[close["start"]] & ~entered[close["end"]]]
     named = service.transfers[["start", "end"]][service.transfers["minutes"].isna()].to_numpy(int)
     straight = shortest(close, _straight(service.xy, service.xy, named))
@@ -137,14 +136,17 @@ def _between_stops(service: Service, passages: pd.DataFrame, entered: Bools) -> 
 
 def _from_sites(sites: Floats, points: Points, site_gap: Floats) -> pd.DataFrame:
     """People walk straight to a stop that is at hand, or that is nearer than the streets are to either."""
-    placed = np.flatnonzero(np.isfinite(sites).all(axis=1))
-    near = scipy.spatial.KDTree(sites[placed]).sparse_distance_matrix(
-        scipy.spatial.KDTree(points.xy), IN_STATION, output_type="ndarray"
-    )
-    walks = _straight(sites, points.xy, np.column_stack([placed[near["i"]], near["j"]]))
+    walks = _straight(sites, points.xy, _within(sites, points.xy, IN_STATION))
     site, point = walks["start"], walks["end"]
     reach = np.maximum(np.clip(site_gap, TO_STOP, IN_STATION)[site], np.minimum(points.to_street, TO_STREET)[point])
     return walks[(walks["metres"] <= reach) & points.open[point]]
+
+
+def _within(origins: Floats, targets: Floats, metres: float) -> Ints:
+    """[pairs, 2] Those so close, in order."""
+    placed = np.flatnonzero(np.isfinite(origins).all(axis=1))
+    start, end = shapely.STRtree(shapely.points(targets)).query(shapely.points(origins[placed]), "dwithin", metres)
+    return np.column_stack([placed[start], end])[np.lexsort((end, start))]
 
 
 def _straight(origins: Floats, targets: Floats, pairs: Ints) -> pd.DataFrame:

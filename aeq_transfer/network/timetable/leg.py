@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from aeq_transfer.arrays import Bools, Floats
-from aeq_transfer.cache import kept_with_notes
+from aeq_transfer.cache import kept, kept_with_notes, stand_in
 from aeq_transfer.network.legs import Leg
 from aeq_transfer.network.link_costs import gap_speed
 from aeq_transfer.network.streets import Streets
 from aeq_transfer.network.timetable.drawing import draw_arcs
-from aeq_transfer.network.timetable.gaps import Points, site_gaps, stop_gaps
+from aeq_transfer.network.timetable.gaps import Gap, Points, site_gaps, stop_gaps
 from aeq_transfer.network.timetable.journeys import journeys_of
 from aeq_transfer.network.timetable.layout import Layout
 from aeq_transfer.network.timetable.router import StrategyRouter
@@ -37,7 +37,7 @@ class TimetableLeg(Leg):
 
     def costs_from(self, xy: Floats, costs: Floats) -> Floats:
         """[points, zones] The least costs that sites at `xy` (metres) would have, at the arcs' `costs`."""
-        other, _ = _with_sites(self.layout, self.points, xy)
+        other = _with_sites(self.layout, site_gaps(self.layout.service, self.layout.walk, self.points, xy)[0], xy)
         return self.router.costs_by(site_walks(other), other.arcs, costs)
 
     def sites_served(self) -> Bools:
@@ -76,13 +76,17 @@ def timetable_leg(
     timetable: Timetable, walk: Streets, site_points: Floats, settings: Settings, notes: Notes
 ) -> TimetableLeg:
     """From zones, then `site_points` ([sites, 2] metres), to zones. Raises InputError."""
-    depends_on = timetable, walk, settings.costs, settings.transit, settings.network.walk_speed
+    key = stand_in((timetable, walk, settings.costs, settings.transit, settings.network.walk_speed))
     build = partial(_without_sites, timetable, walk, settings)
-    layout, journeys, points, stop_joins = kept_with_notes("timetable-leg", depends_on, build, notes)
-    layout, site_joins = _with_sites(replace(layout, settings=settings), points, site_points)
-    joins = {"stop": stop_joins, "site": site_joins}
+    layout, journeys, points, stop_joins = kept_with_notes("timetable-leg", key, build, notes)
+    layout = replace(layout, settings=settings)
+    gaps, site_joins = kept(
+        "site-gaps", (key, site_points), lambda: site_gaps(layout.service, layout.walk, points, site_points)
+    )
+    layout, joins = _with_sites(layout, gaps, site_points), {"stop": stop_joins, "site": site_joins}
     joins = {kind: rows.assign(time=rows["metres"] / layout.speed) for kind, rows in joins.items()}
-    router = StrategyRouter(journeys.with_origins(site_walks(layout)), layout.arcs)
+    walks = kept("site-walks", (key, site_points), lambda: site_walks(layout))
+    router = StrategyRouter(journeys.with_origins(walks), layout.arcs)
     return TimetableLeg(layout.arcs, router, layout, joins, points)
 
 
@@ -102,10 +106,9 @@ def _without_sites(
     return replace(layout), journeys, points, joins
 
 
-def _with_sites(layout: Layout, points: Points, xy: Floats) -> tuple[Layout, pd.DataFrame]:
-    """In place of any that it has, and their joins."""
-    gaps, joins = site_gaps(layout.service, layout.walk, points, xy)
-    return replace(layout, gaps=replace(layout.gaps, **gaps), sites=xy), joins
+def _with_sites(layout: Layout, gaps: dict[str, Gap], xy: Floats) -> Layout:
+    """In place of any that it has."""
+    return replace(layout, gaps=replace(layout.gaps, **gaps), sites=xy)
 
 
 def _warn_of_unserved(journeys: Journeys, settings: Settings, notes: Notes) -> None:

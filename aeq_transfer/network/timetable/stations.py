@@ -2,8 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy import sparse
 
 from aeq_transfer.network.timetable.service import Service
 
@@ -20,11 +19,11 @@ def find_passages(service: Service, speed: float) -> pd.DataFrame:
         ways = ways.assign(metres=np.nan_to_num(ways["metres"] + speed * ways["minutes"]).clip(_NO_LENGTH))
         ways = ways.sort_values("metres").drop_duplicates(["from_stop", "to_stop"])
         ends = tuple(ids.get_indexer(ways[end]) for end in ("from_stop", "to_stop"))
-        graph = csr_array((ways["metres"].to_numpy(float), ends), shape=(len(ids), len(ids)))
-        station = pd.Series(connected_components(graph, connection="weak")[1])
+        graph = sparse.csr_array((ways["metres"].to_numpy(float), ends), shape=(len(ids), len(ids)))
+        station = pd.Series(sparse.csgraph.connected_components(graph, connection="weak")[1])
         for nodes in station.groupby(station).indices.values():
             if len(own := nodes[nodes < len(points)]) > 1:
-                metres = dijkstra(graph[nodes][:, nodes], indices=np.arange(len(own)))[:, : len(own)]
+                metres = sparse.csgraph.dijkstra(graph[nodes][:, nodes], indices=np.arange(len(own)))[:, : len(own)]
                 start, end = np.nonzero(np.isfinite(metres) & ~np.eye(len(own), dtype=bool))
                 found.append((own[start], own[end], metres[start, end]))
     return pd.DataFrame(
