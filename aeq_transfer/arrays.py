@@ -1,11 +1,11 @@
 """Array types, and the ways in which work is spread over cores."""
 
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, nullcontext
+from contextvars import ContextVar
 from functools import cache, wraps
 from itertools import pairwise
 from typing import Any, TypeVar, cast
@@ -25,7 +25,10 @@ Item = TypeVar("Item")
 Part = TypeVar("Part")
 
 _BLOCKS = 16
-_THREAD_NAME = "aeq_transfer_core"
+_AHEAD = 3
+"""Items in hand, for each core."""
+
+_working = ContextVar("working", default=False)
 
 
 def cores() -> int:
@@ -43,28 +46,53 @@ def in_blocks(work: Callable[[int, int], Part], count: int) -> list[Part]:
 
 
 def in_order(work: Callable[[Item], Part], items: Sequence[Item]) -> Iterator[Part]:
-    """`work` on each item, on all cores. It runs only a little ahead, so that few results are held at once."""
+    """`work` on each item, on all cores. It runs only a little ahead, so that few results are held at once.
+
+    The caller takes any item that no helper has begun, so a helper that is slow to wake costs nothing.
+    """
     threads = cores()
     with _blas_on_one_thread():
-        if min(threads, len(items)) <= 1 or threading.current_thread().name.startswith(_THREAD_NAME):
+        if min(threads, len(items)) <= 1 or _working.get():
             yield from map(work, items)
             return
-        pool = _pool(threads, os.getpid())
-        ahead = deque(pool.submit(work, item) for item in items[: 2 * threads])
+        pool, waiting = _helpers(threads - 1, os.getpid()), deque(items)
+        ahead: list[tuple[Item, Future[Part]]] = []
         try:
-            for item in items[2 * threads :]:
-                yield ahead.popleft().result()
-                ahead.append(pool.submit(work, item))
-            while ahead:
-                yield ahead.popleft().result()
+            while waiting or ahead:
+                while waiting and len(ahead) < _AHEAD * threads:
+                    ahead.append((waiting[0], pool.submit(_alone, work, waiting.popleft())))
+                for position, (item, future) in enumerate(ahead):
+                    if ahead[0][1].done():
+                        break
+                    if future.cancel():
+                        ahead[position] = item, _done_here(work, item)
+                yield ahead.pop(0)[1].result()
         finally:
-            wait([future for future in ahead if not future.cancel()])
+            wait([future for _, future in ahead if not future.cancel()])
+
+
+def _alone(work: Callable[[Item], Part], item: Item) -> Part:
+    """All cores are taken, so whatever `work` would spread over them stays in its thread."""
+    token = _working.set(True)
+    try:
+        return work(item)
+    finally:
+        _working.reset(token)
+
+
+def _done_here(work: Callable[[Item], Part], item: Item) -> Future[Part]:
+    future: Future[Part] = Future()
+    try:
+        future.set_result(_alone(work, item))
+    except Exception as error:  # It waits its turn, so that the first item's error is the one raised.
+        future.set_exception(error)
+    return future
 
 
 @cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """It is kept, since new threads take milliseconds to spread over the cores. A forked `process` needs its own."""
-    return ThreadPoolExecutor(threads, _THREAD_NAME)
+def _helpers(threads: int, process: int) -> ThreadPoolExecutor:
+    """They are kept, since new threads take milliseconds to spread over the cores. A forked `process` needs its own."""
+    return ThreadPoolExecutor(threads, "aeq_transfer_core")
 
 
 @cache

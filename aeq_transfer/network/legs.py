@@ -118,6 +118,10 @@ class Router(Protocol):
     def assign(self, costs: Floats, trips: Floats | None = None) -> tuple[Floats, Floats]:
         """Least costs [origins, targets] at `costs` [arcs], and the arc flows if all `trips` take the best way."""
 
+    def load(self, costs: Floats, trips: Floats) -> Floats:
+        """Those flows alone."""
+        return self.assign(costs, trips)[1]
+
     def routes(self, rounds: list[Floats], most: int) -> RouteSet:
         """Up to `most` routes a pair from the best at each of `rounds`, arc costs that end nearest equilibrium."""
 

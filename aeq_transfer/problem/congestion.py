@@ -43,18 +43,23 @@ def build_up(model: Model, network: Supernetwork, capacity: Floats, rounds: int)
     flows = {layer: np.zeros((rounds, len(leg.arcs))) for layer, leg in congested.items()}
     means = {layer: np.zeros(len(leg.arcs)) for layer, leg in congested.items()}
     responds = len(model.modes) > 1 or model.demand.grows or capacity.any()
+    # People choose again in every other round, which is enough for a mean that moves so little.
+    choosing = range(1, rounds, 2) if responds else [1]
     for turn in range(1, rounds):
         progress.report("Finding routes", turn / (2 * rounds))
-        # People choose again in every other round, which is enough for a mean that moves so little.
-        if turn == 1 or (responds and turn % 2):
+        if turn in choosing:
             trips: dict[str, Floats] = {}  # frees the last round's
             trips, start = _choose(model, capacity, start, list(congested))
         legs = dict(model.legs)
         for layer, leg in congested.items():
-            least, loaded = leg.router.assign(leg.arcs.costs(flows[layer][turn - 1]), trips[layer])
+            costs = leg.arcs.costs(flows[layer][turn - 1])
+            if turn + 1 in choosing:
+                least, loaded = leg.router.assign(costs, trips[layer])
+                legs[layer] = FixedLeg(least)
+            else:
+                loaded = leg.router.load(costs, trips[layer])
             means[layer] += 2 / (turn + 1) * (loaded - means[layer])
             flows[layer][turn] = min(1, turn / min(RAMP, rounds - 1)) * means[layer]
-            legs[layer] = FixedLeg(least)
         model = replace(model, legs=legs)
     traffic = {layer: Traffic.of(network, layer, flows[layer]) for layer in congested}
     return BuildUp(traffic, _allowed(model, trips["car"][:, : model.zones]) if "car" in congested else None)

@@ -61,8 +61,9 @@ def _positions(network: Supernetwork, layer: str) -> Floats:
     congestible = network.legs[layer].arcs.delay.index
     if layer not in network.streets:
         return np.arange(len(congestible)) + np.array([[0.0], [1.0]])
-    arcs = network.streets[layer].table.iloc[congestible]
-    return (2 * arcs["link"] + arcs["forward"]).to_numpy() + arcs[["start", "end"]].to_numpy().T
+    table = network.streets[layer].table
+    link, forward, *ends = (table[name].to_numpy()[congestible] for name in ("link", "forward", "start", "end"))
+    return 2 * link + forward + np.array(ends)
 
 
 class Memo(NamedTuple):

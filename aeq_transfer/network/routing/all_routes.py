@@ -37,9 +37,10 @@ class AllRouter(PathRouter):
             ending = [np.flatnonzero((node == end) & (source >= 0)) for end in graph.ends(origin)]
             target = np.repeat(np.arange(len(ending), dtype=np.uint32), [len(nodes) for nodes in ending])
             parent, arc, end = (part.astype(np.uint32) for part in (parent, arc, np.concatenate(ending)))
-            trees.append(Tree(*merge_runs(parent, arc, end), target.copy(), np.zeros(len(target), np.float32)))
+            trees.append(Tree(*merge_runs(parent, arc, end), target.copy(), np.ones(len(target))))
         shape = len(graph.sources), len(graph.targets)
-        return RouteTrees.of(shape, sparse.eye_array(len(self.size), format="csr"), plant(trees, len(trees)))
+        planting = plant(lambda origins: [trees[origin] for origin in origins], len(trees))
+        return RouteTrees.of(shape, sparse.eye_array(len(self.size), format="csr"), planting)
 
 
 @kernel

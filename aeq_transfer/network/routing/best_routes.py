@@ -32,7 +32,7 @@ def best_routes(edges: Edges, last_edges: Ints, lane: int, root: int, ends: Ints
     They are taken from one `lane` of the trees `last_edges` [rounds, lanes, nodes].
     """
     merged, target, path_size = _best(*edges, last_edges, lane, root, ends, first_round, most)
-    return Tree(*merged, target, np.log(path_size).astype(np.float32))
+    return Tree(*merged, target, path_size)
 
 
 @kernel

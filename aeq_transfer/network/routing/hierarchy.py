@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from aeq_transfer.arrays import Bools, Floats, Ints, kernel
+from aeq_transfer.arrays import Floats, Ints, kernel
 
-_LANES, _MOST_LANES, _CACHED_COSTS = 32, 128, 200_000
-"""Roots that are searched together: more on a network so small that their costs stay in the processor's cache."""
+_LANES, _FEW_NODES = 32, 2000
+"""Roots that are searched together, to fill whole vector instructions; twice as many if the nodes are few."""
+_STRIP = 64
 _DEAREST = 1e9
 """Minutes. One wild overload must not make the grid too coarse for the other costs."""
 
@@ -56,8 +57,8 @@ class Hierarchy:
 
     def batches(self, roots: int) -> list[Ints]:
         """They do not depend on the number of cores, so neither does the rounding of a sum over them."""
-        lanes = min(max(_CACHED_COSTS // max(len(self.rank), 1), _LANES), _MOST_LANES)
-        return np.array_split(np.arange(roots), -(-roots // lanes)) if roots else []
+        lanes = _LANES * (2 if len(self.rank) < _FEW_NODES else 1)
+        return [np.arange(first, min(first + lanes, roots)) for first in range(0, roots, lanes)]
 
     def priced(self, costs: Floats) -> "Prices":
         """`costs` [edges] are `exact`."""
@@ -75,19 +76,12 @@ class Hierarchy:
 
     def least(self, prices: "Prices", seeds: Seeds, lanes: int, backwards: bool = False) -> Floats:
         """[ranks, lanes] Least costs from the seeds, or `backwards` to them."""
-        reach = np.full((len(self.rank), lanes), np.inf)
-        np.minimum.at(reach, (self.rank[seeds.node], seeds.lane), seeds.cost)
         up, down = (prices.down, prices.up) if backwards else (prices.up, prices.down)
-        found = np.zeros(len(self.rank), dtype=bool)
-        found[self.rank[seeds.node]] = True
-        _sweep(self.first, self.higher, up, down, found, reach)
-        return reach
+        return _sweep(self.first, self.higher, self.rank, up, down, *seeds[:3], lanes)
 
     def last_edges(self, star: "Star", costs: Floats, seeds: Seeds, reach: Floats, out: Ints) -> None:
         """Fills `out` [lanes, at least nodes] with the edge by which each node is reached, or -1."""
-        _last_edges(star.first, star.edge, star.tail_rank, self.rank, costs, reach, out)
-        best = reach[self.rank[seeds.node], seeds.lane] == seeds.cost
-        out[seeds.lane[best][::-1], seeds.node[best][::-1]] = seeds.edge[best][::-1]
+        _last_edges(*star, self.rank, costs, *seeds, reach, out)
 
 
 class Prices(NamedTuple):
@@ -170,9 +164,18 @@ def _customise(first: Ints, higher: Ints, up: Floats, down: Floats) -> None:
 
 
 @kernel
-def _sweep(first: Ints, higher: Ints, up: Floats, down: Floats, found: Bools, reach: Floats) -> None:
-    nodes, lanes = reach.shape
-    best = np.empty(lanes)
+def _sweep(
+    first: Ints, higher: Ints, rank: Ints, up: Floats, down: Floats,
+    seed_lane: Ints, seed_node: Ints, seed_cost: Floats, lanes: int,
+) -> Floats:  # fmt: skip
+    nodes = len(rank)
+    reach, found, best = np.empty((nodes, lanes)), np.zeros(nodes, np.bool_), np.empty(lanes)
+    for node in range(nodes):
+        for lane in range(lanes):
+            reach[node, lane] = np.inf
+    for seed in range(len(seed_lane)):
+        own, lane = rank[seed_node[seed]], seed_lane[seed]
+        reach[own, lane], found[own] = min(reach[own, lane], seed_cost[seed]), True
     for node in range(nodes):
         if found[node]:
             for link in range(first[node], first[node + 1]):
@@ -196,25 +199,39 @@ def _sweep(first: Ints, higher: Ints, up: Floats, down: Floats, found: Bools, re
                 )
         for lane in range(lanes):
             reach[node, lane] = best[lane]
+    return reach
 
 
 @kernel
-def _last_edges(first: Ints, edge: Ints, tail_rank: Ints, rank: Ints, costs: Floats, reach: Floats, out: Ints) -> None:
+def _last_edges(
+    first: Ints, edge: Ints, tail_rank: Ints, rank: Ints, costs: Floats,
+    seed_lane: Ints, seed_node: Ints, seed_cost: Floats, seed_edge: Ints, reach: Floats, out: Ints,
+) -> None:  # fmt: skip
+    """`out` is filled a strip of nodes at a time, since writing to each lane's row in turn is slow."""
     lanes = reach.shape[1]
-    last = np.empty(lanes)
-    for node in range(len(rank)):
-        own, lowest = rank[node], int(np.int64(first[node]))
-        for lane in range(lanes):
-            last[lane] = -1.0
-        for one in range(np.int64(first[node + 1]) - 1, lowest - 1, -3):
-            two, three = max(one - 1, lowest), max(one - 2, lowest)
-            a, b, c = tail_rank[one], tail_rank[two], tail_rank[three]
-            by_a, by_b, by_c = float(edge[one]), float(edge[two]), float(edge[three])
-            to_a, to_b, to_c = costs[edge[one]], costs[edge[two]], costs[edge[three]]
+    last, strip = np.empty(lanes), np.empty((_STRIP, lanes), np.int32)
+    for start in range(0, len(rank), _STRIP):
+        width = min(_STRIP, len(rank) - start)
+        for step in range(width):
+            own, lowest = rank[start + step], int(np.int64(first[start + step]))
             for lane in range(lanes):
-                here = reach[own, lane]  # Where there is no path, the differences are NaN.
-                way = by_a if here - reach[a, lane] == to_a else last[lane]
-                way = by_b if here - reach[b, lane] == to_b else way
-                last[lane] = by_c if here - reach[c, lane] == to_c else way
+                last[lane] = -1.0
+            for one in range(np.int64(first[start + step + 1]) - 1, lowest - 1, -3):
+                two, three = max(one - 1, lowest), max(one - 2, lowest)
+                a, b, c = tail_rank[one], tail_rank[two], tail_rank[three]
+                by_a, by_b, by_c = float(edge[one]), float(edge[two]), float(edge[three])
+                to_a, to_b, to_c = costs[edge[one]], costs[edge[two]], costs[edge[three]]
+                for lane in range(lanes):
+                    here = reach[own, lane]  # Where there is no path, the differences are NaN.
+                    way = by_a if here - reach[a, lane] == to_a else last[lane]
+                    way = by_b if here - reach[b, lane] == to_b else way
+                    last[lane] = by_c if here - reach[c, lane] == to_c else way
+            for lane in range(lanes):
+                strip[step, lane] = np.int32(last[lane])
         for lane in range(lanes):
-            out[lane, node] = np.int32(last[lane])
+            row = out[lane, start:]
+            for step in range(width):
+                row[step] = strip[step, lane]
+    for seed in range(len(seed_lane) - 1, -1, -1):
+        if reach[rank[seed_node[seed]], seed_lane[seed]] == seed_cost[seed]:
+            out[seed_lane[seed], seed_node[seed]] = seed_edge[seed]

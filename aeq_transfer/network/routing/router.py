@@ -1,25 +1,22 @@
 """Least costs, and route sets that are merged from shortest-path trees. Both are kept in the cache."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
-from aeq_transfer import progress
 from aeq_transfer.arrays import Floats, Ints, in_order
 from aeq_transfer.cache import kept
-from aeq_transfer.network.legs import Graph, RouteSet
+from aeq_transfer.network.legs import Graph, Router, RouteSet
 from aeq_transfer.network.routing.best_routes import Edges, best_routes
 from aeq_transfer.network.routing.hierarchy import Prices
 from aeq_transfer.network.routing.searches import Searches
 from aeq_transfer.network.routing.trees import Planting, RouteTrees, Tree, plant
 
-_ROOTS_WORTH_REPORTS = 500
 
-
-class PathRouter:
-    """A `Router`. `size` [arcs] measures how routes overlap.
+class PathRouter(Router):
+    """`size` [arcs] measures how routes overlap.
 
     Routes to zones grow from their origins. Those to a site grow backwards from it, and so leave the others alone.
     """
@@ -34,11 +31,18 @@ class PathRouter:
     def assign(self, costs: Floats, trips: Floats | None = None) -> tuple[Floats, Floats]:
         searches, edge_costs = self.searches, self.searches.edge_costs(costs)
         if trips is not None:
-            least, flows = searches.from_origins(edge_costs, trips)
-            return least, flows @ searches.chains.arcs
-        zones, key = len(searches.chains.targets), (self._between_zones, edge_costs[: searches.count])
-        least = kept("costs", key, lambda: searches.from_origins(edge_costs)[0][:, :zones].astype(np.float32))
+            least = searches.no_paths()
+            return least, searches.from_origins(edge_costs, least, trips)
+
+        def between_zones() -> Floats:
+            searches.from_origins(edge_costs, least := searches.no_paths())
+            return least[:, : len(searches.chains.targets)].astype(np.float32)
+
+        least = kept("costs", (self._between_zones, edge_costs[: searches.count]), between_zones)
         return np.hstack([least, searches.to_sites(edge_costs)]), np.zeros(len(costs))
+
+    def load(self, costs: Floats, trips: Floats) -> Floats:
+        return self.searches.from_origins(self.searches.edge_costs(costs), None, trips)
 
     def to_sites(self, costs: Floats) -> Floats:
         """[origins, sites] The last columns of the least costs."""
@@ -79,22 +83,20 @@ class _Growth:
         roots = searches.sites if backwards else len(searches.chains.sources)
         prices = list(in_order(lambda costs: searches.hierarchy.priced(costs[: searches.count]), self.costs))
 
-        def trees() -> Iterator[Tree]:
-            parts = searches.hierarchy.batches(roots)
-            for done, some in enumerate(in_order(lambda part: self._trees(part, prices, backwards), parts), 1):
-                if roots >= _ROOTS_WORTH_REPORTS:
-                    progress.report("Tracing routes", done / len(parts))
-                yield from some
+        def trees_of(some: Ints) -> list[Tree]:
+            batches = [some[lanes] for lanes in searches.hierarchy.batches(len(some))]
+            return list(chain.from_iterable(in_order(lambda batch: self._trees(batch, prices, backwards), batches)))
 
-        return plant(trees(), roots)
+        return plant(trees_of, roots)
 
     def _trees(self, roots: Ints, prices: list[Prices], backwards: bool) -> list[Tree]:
         """A site is the node after the last junction."""
         searches, chains, hierarchy = self.searches, self.searches.chains, self.searches.hierarchy
         star = searches.backwards if backwards else searches.forwards
         last_edges = np.empty((len(prices), len(roots), chains.junctions + 1), np.int32)
+        origins = None if backwards else searches.origin_seeds(roots)
         for price, costs, out in zip(prices, self.costs, last_edges, strict=True):
-            seeds = searches.site_seeds(roots, costs) if backwards else searches.origin_seeds(roots)
+            seeds = origins or searches.site_seeds(roots, costs)
             hierarchy.last_edges(star, price.costs, seeds, hierarchy.least(price, seeds, len(roots), backwards), out)
         if backwards:
             tail = np.append(chains.head, np.full(len(chains.site), chains.junctions))

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from aeq_transfer.arrays import Floats, Ints, in_order, kernel
 from aeq_transfer.cache import kept
@@ -42,7 +43,7 @@ class Searches:
         edge = ways[ways >= 0]
         return Seeds(np.nonzero(ways >= 0)[0], self.chains.tail[edge], costs[edge], edge)
 
-    def ends(self, origins: Ints) -> Ints:
+    def ends(self, origins: Ints | slice) -> Ints:
         """[origins, zones] The junction at which routes reach each zone, or -1."""
         chains = self.chains
         sources, home = chains.sources[origins], chains.home[origins]
@@ -63,37 +64,48 @@ class Searches:
         least = np.hstack(list(in_order(to_some, hierarchy.batches(self.sites))))
         return np.where(sources[:, None] < 0, np.inf, _tidy(least))
 
-    def from_origins(self, costs: Floats, trips: Floats | None = None) -> tuple[Floats, Floats]:
-        """Least costs [origins, targets], and the flows on edges if all `trips` take the best way."""
+    def no_paths(self) -> Floats:
+        """[origins, targets] For `from_origins` to fill."""
+        return np.full((len(self.chains.sources), len(self.chains.targets) + self.sites), np.inf)
+
+    def from_origins(self, costs: Floats, least: Floats | None, trips: Floats | None = None) -> Floats:
+        """Fills in the `least` costs, and gives the flows on arcs if all `trips` take the best way."""
         chains, hierarchy, ways = self.chains, self.hierarchy, self.approaches
         zones, tail, rank = len(chains.targets), chains.tail.astype(np.uint32), hierarchy.rank
-        prices, least = (
-            hierarchy.priced(costs[: self.count]),
-            np.full((len(chains.sources), zones + self.sites), np.inf),
-        )
-        way_costs = np.append(costs, np.inf)[ways][..., None]
+        prices, way_costs = hierarchy.priced(costs[: self.count]), np.append(costs, np.inf)[ways][..., None]
 
-        def from_some(origins: Ints) -> Floats:
-            seeds, rows, ends = self.origin_seeds(origins), slice(origins[0], origins[-1] + 1), self.ends(origins)
-            reach = hierarchy.least(prices, seeds, len(origins))
-            _read(reach, rank, ends, least[rows])
-            if len(chains.site):
-                by_way = reach[rank[chains.tail[ways]]] + way_costs
-                least[rows, zones:] = by_way.min(axis=1).T
-            least[rows] = _tidy(least[rows])
+        def from_some(batch: tuple[slice, Seeds]) -> Floats:
+            (rows, seeds), flows = batch, np.zeros(len(tail))
+            lanes = rows.stop - rows.start
+            reach = hierarchy.least(prices, seeds, lanes)
+            by_way = reach[rank[chains.tail[ways]]] + way_costs if len(chains.site) else None
+            if least is not None:
+                _read(reach, rank, self.ends(rows), least[rows])
+                if by_way is not None:
+                    least[rows, zones:] = by_way.min(axis=1).T
+                least[rows] = _tidy(least[rows])
             if trips is None:
-                return np.zeros(len(tail))
-            flows, last_edges = np.zeros(len(tail)), np.empty((len(origins), chains.junctions), np.int32)
+                return flows
+            last_edges, site_ends = np.empty((lanes, chains.junctions), np.int32), np.zeros((lanes, 0), int)
             hierarchy.last_edges(self.forwards, prices.costs, seeds, reach, last_edges)
-            loads = np.where(least[rows] < np.inf, trips[rows], 0.0)
-            if len(chains.site):
+            if by_way is not None:
                 way = np.take_along_axis(ways, by_way.argmin(axis=1), axis=1).T
-                flows += np.bincount(way.ravel() % len(tail), loads[:, zones:].ravel(), len(tail))
-                ends = np.hstack([ends, chains.tail[way]])
-            _load(tail, last_edges, np.ascontiguousarray(ends), loads, flows)
+                reached = np.inf > by_way.min(axis=1).T
+                flows += np.bincount(way[reached], trips[rows, zones:][reached], len(tail))
+                site_ends = np.ascontiguousarray(np.where(reached, chains.tail[way], -1))
+            _load(tail, last_edges, chains.targets, chains.home[rows], site_ends, trips[rows], flows)
             return flows
 
-        return least, sum(in_order(from_some, hierarchy.batches(len(chains.sources))), np.zeros(len(tail)))
+        return self._edges_of_arcs @ sum(in_order(from_some, self._origin_batches), np.zeros(len(tail)))
+
+    @cached_property
+    def _edges_of_arcs(self) -> sparse.csc_array:
+        return self.chains.arcs.T
+
+    @cached_property
+    def _origin_batches(self) -> list[tuple[slice, Seeds]]:
+        batches = self.hierarchy.batches(len(self.chains.sources))
+        return [(slice(int(origins[0]), int(origins[-1]) + 1), self.origin_seeds(origins)) for origins in batches]
 
 
 def _tidy(least: Floats) -> Floats:
@@ -110,16 +122,20 @@ def _read(reach: Floats, rank: Ints, ends: Ints, least: Floats) -> None:
 
 
 @kernel
-def _load(tail: Ints, last_edges: Ints, ends: Ints, trips: Floats, flows: Floats) -> None:
-    """Each origin's tree is walked only where it has trips. A branch is listed up to where it meets an earlier one."""
-    nodes = last_edges.shape[1]
+def _load(tail: Ints, last_edges: Ints, zones: Ints, home: Ints, site_ends: Ints, trips: Floats, flows: Floats) -> None:
+    """Each origin's tree is walked only where it has trips. A branch is listed up to where it meets an earlier one.
+
+    Trips leave the streets at the junctions `zones` [zones] and `site_ends` [lanes, sites], unless those are -1.
+    """
+    nodes, targets = last_edges.shape[1], len(zones) + site_ends.shape[1]
     through, seen_by = np.zeros(nodes), np.zeros(nodes, np.uint32)
-    order, stops = np.empty(nodes, np.uint32), np.zeros(ends.shape[1] + 1, np.uint32)
-    for lane in range(len(ends)):
+    order, stops = np.empty(nodes, np.uint32), np.zeros(targets + 1, np.uint32)
+    for lane in range(len(last_edges)):
         last_edge, count, branches = last_edges[lane], 0, 0
-        for target in range(ends.shape[1]):
-            if trips[lane, target] != 0:
-                node = np.uint32(ends[lane, target])
+        for target in range(targets):
+            end = zones[target] if target < len(zones) else site_ends[lane, target - len(zones)]
+            if trips[lane, target] != 0 and end >= 0 and target != home[lane]:
+                node = np.uint32(end)
                 if last_edge[node] >= 0:
                     through[node] += trips[lane, target]
                 while seen_by[node] <= lane and last_edge[node] >= 0:

@@ -6,13 +6,14 @@ are swept side by side. A tree's nodes are numbered from its root, 0, with paren
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import accumulate, islice, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from aeq_transfer import arrays, progress
 from aeq_transfer.arrays import Floats, Ints, in_order, kernel
 
 Part = TypeVar("Part")
@@ -20,6 +21,7 @@ Part = TypeVar("Part")
 _TREES = 128
 """Most in a forest."""
 _ROUTES_WORTH_THREADS = 300_000
+_ROOTS_WORTH_REPORTS = 500
 
 
 class Tree(NamedTuple):
@@ -36,7 +38,7 @@ class Tree(NamedTuple):
     end: Ints
     """[routes] Node at which each route ends."""
     target: Ints
-    log_weight: Floats
+    weight: Floats
 
 
 class Forest(NamedTuple):
@@ -62,20 +64,30 @@ class Planting(NamedTuple):
     """[routes] In single precision."""
 
 
-def plant(trees: Iterable[Tree], count: int) -> Planting:
-    """The forests' sizes depend only on the `count` of trees, and so does the rounding of a sum over them."""
-    trees, forests, targets, weights = iter(trees), [], [np.zeros(0, np.uint32)], [np.zeros(0, np.float32)]
-    size = -(-count // -(-max(count, 1) // _TREES))
-    while some := list(islice(trees, size)):
-        parent, key, length, members, end, target, log_weight = map(np.concatenate, zip(*some, strict=True))
+def plant(trees_of: Callable[[Ints], list[Tree]], roots: int) -> Planting:
+    """The forests' sizes depend only on the number of `roots`, and so does the rounding of a sum over them.
+
+    Each core plants whole forests. For those that are left over, `trees_of` may use all cores itself.
+    """
+
+    def planted(some: Ints) -> tuple[Forest, Ints, Floats]:
+        trees = trees_of(some)
+        parent, key, length, members, end, target, weight = map(np.concatenate, zip(*trees, strict=True))
         segment = pd.factorize(key)[0].astype(np.uint32)
         is_first = np.diff(np.maximum.accumulate(segment), prepend=-1) > 0
-        first_node, first_route = np.cumsum([(0, 0), *((len(tree.parent), len(tree.end)) for tree in some)], 0).T.copy()
+        first = np.cumsum([(0, 0), *((len(tree.parent), len(tree.end)) for tree in trees)], 0).T.copy()
         shared = np.repeat(segment[is_first], length[is_first]), members[np.repeat(is_first, length)]
-        forests.append(Forest(first_node, first_route, parent, segment, end, *shared))
-        targets.append(target)
-        weights.append(log_weight)
-    return Planting(forests, np.concatenate(targets), np.concatenate(weights))
+        return Forest(first[0], first[1], parent, segment, end, *shared), target, np.log(weight).astype(np.float32)
+
+    groups, parts = np.array_split(np.arange(roots), -(-roots // _TREES)) if roots else [], []
+    whole = len(groups) - len(groups) % arrays.cores()
+    for part in chain(in_order(planted, groups[:whole]), map(planted, groups[whole:])):
+        parts.append(part)
+        if roots >= _ROOTS_WORTH_REPORTS:
+            progress.report("Tracing routes", len(parts) / len(groups))
+    targets = np.concatenate([np.zeros(0, np.uint32), *(part[1] for part in parts)])
+    weights = np.concatenate([np.zeros(0, np.float32), *(part[2] for part in parts)])
+    return Planting([part[0] for part in parts], targets, weights)
 
 
 @dataclass(frozen=True)

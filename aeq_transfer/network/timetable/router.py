@@ -12,7 +12,7 @@ import numpy as np
 from aeq_transfer import progress
 from aeq_transfer.arrays import Floats, Ints, in_order, kernel
 from aeq_transfer.cache import kept
-from aeq_transfer.network.legs import LAYERS, Arcs
+from aeq_transfer.network.legs import LAYERS, Arcs, Router
 from aeq_transfer.network.timetable.bundle import Lists, end_sums, lists_of
 from aeq_transfer.network.timetable.routes import Journeys, Strategies, StrategyRoutes, distinct_routes
 from aeq_transfer.network.timetable.search import search
@@ -22,8 +22,8 @@ _MOST_ROUNDS = 5
 """Each round held fixed costs memory, and a sweep in every step of the solver."""
 
 
-class StrategyRouter:
-    """A `Router`. It remembers its last searches, since `routes` is asked for the costs that `assign` has just seen."""
+class StrategyRouter(Router):
+    """It remembers its last searches, since `routes` is asked for the costs that `assign` has just seen."""
 
     least_saving = LEAST_SAVING
 
