@@ -16,8 +16,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 
-_MALLOC_OPTIONS = {-1: 128, -2: 16, -3: 32}
-"""M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD."""
+_MALLOC_OPTIONS = {-1: 512, -2: 16, -3: 32, -4: 0}
+"""M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD in megabytes, and M_MMAP_MAX."""
 
 _claimed = threading.Event()
 

@@ -14,6 +14,7 @@ from aeq_transfer.arrays import Bools, Floats
 from aeq_transfer.equilibrium.conditions import Guess
 
 MOST_PRODUCTS = 2000
+_FEWEST_RIVALS = 4
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,26 @@ class LinearSystem:
         self.diagonal = guess.ratio * np.concatenate([np.ones_like(guess.slope), ridge])
         # The flows' block is the identity plus a few large eigenvalues, which a diagonal preconditioner only smears.
         self.preconditioner = guess.ratio * np.concatenate([np.ones_like(guess.slope), ridge + elasticity * loaded / 2])
+        self.at_sites = np.flatnonzero((conditions.resource < len(conditions.room)) & (self.scale > 0))
+        if len(self.at_sites) < _FEWEST_RIVALS:
+            self.at_sites = self.at_sites[:0]
+        self.site_inverse = self._site_inverse() if len(self.at_sites) else np.zeros((0, 0))
+
+    def _site_inverse(self) -> Floats:
+        """Sites take users from their rivals, so their rows are preconditioned together, as a nested logit's."""
+        guess, own, scales = self.guess, self.at_sites, self.guess.conditions.model.scales
+        sites = guess.conditions.resource[own]
+        rivalry = guess.loading.rivalry[np.ix_(sites, sites)]
+        fall = scales.route * (sites[:, None] == sites) - max(scales.route - scales.transit, 0) * rivalry
+        size = self.scale[own] * np.sqrt(guess.ratio[own] * guess.loaded[own])
+        block = np.diag(self.diagonal[own]) + size[:, None] * fall * size
+        unit = np.outer(*[np.sqrt(block.diagonal())] * 2)
+        return np.linalg.inv(block / unit + 1e-9 * np.eye(len(own))) / unit
+
+    def _preconditioned(self, residual: Floats) -> Floats:
+        scaled = residual / self.preconditioner
+        scaled[self.at_sites] = self.site_inverse @ residual[self.at_sites]
+        return scaled
 
     def absorbed(self, costs: Floats) -> Floats:
         """[unknowns] The excess that a change in costs takes up by itself, which is `dc / slope`."""
@@ -53,7 +74,7 @@ class LinearSystem:
         """Preconditioned conjugate gradients. It is written out because the flows come free with its products."""
         conditions, loading = self.guess.conditions, self.guess.loading
         residual = self.scale * excess
-        solution, direction = np.zeros_like(residual), residual / self.preconditioner
+        solution, direction = np.zeros_like(residual), self._preconditioned(residual)
         flows, new_trip_cost = np.zeros(conditions.model.resources), np.zeros(conditions.model.zones)
         error = residual @ direction
         goal, products = tolerance**2 * error, 0
@@ -68,7 +89,7 @@ class LinearSystem:
             flows += length * flow_change
             new_trip_cost += length * cost_change
             residual -= length * product
-            scaled = residual / self.preconditioner
+            scaled = self._preconditioned(residual)
             error, previous = residual @ scaled, error
             direction = scaled + error / previous * direction
         return Step(self.scale * solution, flows, new_trip_cost, products, bool(error <= goal))

@@ -7,7 +7,7 @@ road space that each of its people takes. On a crowded train all count alike, so
 """
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from aeq_transfer.equilibrium.model import Legs, Model
 from aeq_transfer.equilibrium.offer import LegChoices, Offer, PathValues
 from aeq_transfer.equilibrium.route_choice import FixedLeg, RouteChoice, RoutedLeg
 
-KEPT_BYTES = 5e8
+KEPT_BYTES = 7e8
 """The most memory that a loading's blocks may take."""
 
 
@@ -82,12 +82,24 @@ class Loading:
     def routed(self) -> dict[str, RouteChoice]:
         return self.classes[0].offer.routed
 
+    @cached_property
+    def rivalry(self) -> Floats:
+        """[N, N] Roughly how far each two sites serve the same trips. Its eigenvalues are from 0 to 1."""
+        shared = np.zeros((len(self.overlap.room),) * 2)
+        for weight, part in zip(self.road_weights, self.classes, strict=True):
+            for by_option in part.each_block(lambda block: {n: own.rivalry() for n, own in block.sites.items()}):
+                for number, own in by_option.items():
+                    transfer = part.offer.options[number].transfer
+                    assert transfer is not None
+                    shared[np.ix_(transfer.sites, transfer.sites)] += weight * own
+        root = np.sqrt(np.maximum(shared.sum(1), 1e-100))
+        return shared / root / root[:, None]
+
     def leg_flows(self, layer: str) -> Floats:
         """[origins, targets] The flow of all classes on a leg."""
-        if self.alike and len(self.classes) == 1:
-            return self.classes[0].leg_trips[layer]
         weights = self.road_weights if layer == "car" else np.ones(len(self.classes))
-        return reduce(np.add, (own * part.leg_trips[layer] for own, part in zip(weights, self.classes, strict=True)))
+        trips = zip(weights, (part.trips_on([layer])[layer] for part in self.classes), strict=True)
+        return reduce(np.add, (own if weight == 1 else weight * own for weight, own in trips))
 
     def matrices(self, name: str | None = None) -> dict[str, Floats]:
         """[Z, Z] Persons by mode, of all classes or of those with a `name`."""

@@ -10,6 +10,7 @@ from aeq_transfer.arrays import Floats, Ints, kernel
 from aeq_transfer.equilibrium.logit import logit, weights
 
 UNDERFLOW = 1e-100
+_WITNESSES = 12
 
 
 def _relative(costs: Floats, scale: float, axis: int) -> tuple[Floats, Floats]:
@@ -105,6 +106,19 @@ class SiteChoice:
         by_product = (self.access**2 * ((trips * self.inverse**2) @ (self.onward**2).T)).sum(0)
         return by_product + trips[self.pairs] @ self.shares**2
 
+    def rivalry(self) -> Floats:
+        """[sites, sites] Roughly the sum over trips of the product of two sites' shares.
+
+        It is taken from the destinations at even steps through each origin's trips.
+        """
+        totals = np.cumsum(self.trips, 1)
+        origins = np.repeat(np.arange(len(totals)), _WITNESSES)
+        zones = _even_steps(totals, _WITNESSES).ravel()
+        shares = self.access[origins] * self.inverse[origins, zones, None] * self.onward.T[zones]
+        shares *= np.sqrt(totals[origins, -1:] / _WITNESSES)
+        shares[shares < UNDERFLOW] = 0
+        return shares.T @ shares
+
     def travellers(self, origins: Ints, sites: Ints) -> Floats:
         """[given, zones] Persons who go from each given origin through the given site beside it."""
         trips = self.trips[origins] * self.inverse[origins] * self.access[origins, sites, None] * self.onward[sites]
@@ -124,6 +138,19 @@ class SiteChoice:
         if len(self.origins):
             np.add.at(by_product.T, self.destinations, by_pair)
         return by_product
+
+
+@kernel
+def _even_steps(totals: Floats, count: int) -> Ints:
+    """[rows, count] The columns at even steps through each row of running `totals`."""
+    columns, last = np.empty((len(totals), count), np.int64), totals.shape[1] - 1
+    for row in range(len(totals)):
+        column = 0
+        for step in range(count):
+            while column < last and totals[row, column] < (step + 0.5) / count * totals[row, last]:
+                column += 1
+            columns[row, step] = column
+    return columns
 
 
 @kernel

@@ -3,7 +3,7 @@
 Sites are left out too, and hang on by their approaches. So neither they nor extra nodes change the chains.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,13 @@ class Chains:
     """[zones]"""
     home: Ints
     """[origins] The zone at each origin's own place, or -1."""
+
+    def renumbered(self, number: Ints) -> "Chains":
+        """With a new `number` [junctions] for each junction."""
+        new = np.append(number.astype(np.int64), -1)
+        return replace(
+            self, tail=new[self.tail], head=new[self.head], sources=new[self.sources], targets=new[self.targets]
+        )
 
 
 def contract(graph: Graph, size: Floats) -> Chains:

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from aeq_transfer.arrays import Floats, Ints, kernel
+from aeq_transfer.network.routing.ranking import links_of, ranks_of
 
 _LANES, _FEW_NODES = 32, 2000
 """Roots that are searched together, to fill whole vector instructions; twice as many if the nodes are few."""
@@ -26,7 +26,7 @@ class Seeds(NamedTuple):
     """Where the searches start. All are [seeds]."""
 
     lane: Ints
-    node: Ints
+    rank: Ints
     cost: Floats
     edge: Ints
     """The last edge of a path that ends at the seed, or -1."""
@@ -43,16 +43,16 @@ class Hierarchy:
     slot: Ints
     """[edges] The link of each edge; counted from `len(higher)` for one that leads down."""
     tail: Ints
+    """[edges] A rank, as is `head`."""
     head: Ints
 
     @classmethod
     def of(cls, nodes: int, tail: Ints, head: Ints) -> "Hierarchy":
-        rank = _ranks(nodes, tail, head)
-        low, high = np.sort([rank[tail], rank[head]], axis=0)
-        order = np.argsort(high, kind="stable")
-        first, higher = _fill(np.searchsorted(high[order], np.arange(nodes + 1)), low[order])
+        rank = ranks_of(nodes, tail, head)
+        tail, head = rank[tail], rank[head]
+        (first, higher), low, high = links_of(nodes, tail, head), np.minimum(tail, head), np.maximum(tail, head)
         link = np.searchsorted(np.repeat(np.arange(nodes), np.diff(first)) * nodes + higher, low * nodes + high)
-        slot = np.where(low == high, 2 * len(higher), link + len(higher) * (rank[tail] > rank[head]))
+        slot = np.where(low == high, 2 * len(higher), link + len(higher) * (tail > head))
         return cls(rank.astype(np.uint32), first.astype(np.uint32), higher, slot, tail, head)
 
     def batches(self, roots: int) -> list[Ints]:
@@ -72,16 +72,16 @@ class Hierarchy:
         tail, head = (self.head, self.tail) if backwards else (self.tail, self.head)
         edge = np.argsort(head, kind="stable")
         first = np.searchsorted(head[edge], np.arange(len(self.rank) + 1)).astype(np.uint32)
-        return Star(first, edge.astype(np.int32), self.rank[tail[edge]])
+        return Star(first, edge.astype(np.int32), tail[edge].astype(np.uint32))
 
     def least(self, prices: "Prices", seeds: Seeds, lanes: int, backwards: bool = False) -> Floats:
         """[ranks, lanes] Least costs from the seeds, or `backwards` to them."""
         up, down = (prices.down, prices.up) if backwards else (prices.up, prices.down)
-        return _sweep(self.first, self.higher, self.rank, up, down, *seeds[:3], lanes)
+        return _sweep(self.first, self.higher, up, down, *seeds[:3], lanes)
 
     def last_edges(self, star: "Star", costs: Floats, seeds: Seeds, reach: Floats, out: Ints) -> None:
-        """Fills `out` [lanes, at least nodes] with the edge by which each node is reached, or -1."""
-        _last_edges(*star, self.rank, costs, *seeds, reach, out)
+        """Fills `out` [lanes, at least nodes] with the edge by which each rank is reached, or -1."""
+        _last_edges(*star, costs, *seeds, reach, out)
 
 
 class Prices(NamedTuple):
@@ -93,7 +93,7 @@ class Prices(NamedTuple):
 
 
 class Star(NamedTuple):
-    """Edges grouped by the node that they enter, in the direction of a search."""
+    """Edges grouped by the rank that they enter, in the direction of a search."""
 
     first: Ints
     edge: Ints
@@ -109,42 +109,6 @@ def exact(costs: Floats, chains: int) -> Floats:
     costs = np.minimum(costs, _DEAREST).astype(np.float32).astype(float)
     unit = 2.0 ** max(-34, np.frexp(costs[:chains].sum())[1] - 51)
     return np.maximum(np.round(costs / unit), 1) * unit
-
-
-def _ranks(nodes: int, tail: Ints, head: Ints) -> Ints:
-    """SuperLU's minimum-degree order, which it finds on the way to factorising a matrix of the graph's pattern."""
-    pattern = sparse.csc_array((np.ones(len(tail)), (tail, head)), shape=(nodes, nodes))
-    pattern = pattern + pattern.T
-    matrix = sparse.csc_matrix(sparse.diags_array(pattern.sum(axis=0) + 1) - pattern)
-    options = {"SymmetricMode": True}
-    return sparse.linalg.splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c.astype(np.int64)
-
-
-@kernel
-def _fill(first_lower: Ints, lower: Ints) -> tuple[Ints, Ints]:
-    """`first` and `higher`, from each rank's neighbours below it. Links are counted in one pass and listed in the next.
-
-    A rank is linked to those neighbours, to the lowest rank that each of them is linked up to, and so on (Liu, 1986).
-    """
-    nodes = len(first_lower) - 1
-    first, higher = np.zeros(nodes + 1, np.int64), np.zeros(0, np.uint32)
-    for listing in range(2):
-        parent, seen_by, count = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
-        for upper in range(nodes):
-            for edge in range(first_lower[upper], first_lower[upper + 1]):
-                node = lower[edge]
-                while node < upper and seen_by[node] < upper:
-                    if listing:
-                        higher[first[node] + count[node]] = upper
-                    if count[node] == 0:
-                        parent[node] = upper
-                    count[node] += 1
-                    seen_by[node], node = upper, parent[node]
-        if not listing:
-            for node in range(nodes):
-                first[node + 1] = first[node] + count[node]
-            higher = np.zeros(first[nodes], np.uint32)
-    return first, higher
 
 
 @kernel
@@ -165,16 +129,16 @@ def _customise(first: Ints, higher: Ints, up: Floats, down: Floats) -> None:
 
 @kernel
 def _sweep(
-    first: Ints, higher: Ints, rank: Ints, up: Floats, down: Floats,
-    seed_lane: Ints, seed_node: Ints, seed_cost: Floats, lanes: int,
+    first: Ints, higher: Ints, up: Floats, down: Floats,
+    seed_lane: Ints, seed_rank: Ints, seed_cost: Floats, lanes: int,
 ) -> Floats:  # fmt: skip
-    nodes = len(rank)
+    nodes = len(first) - 1
     reach, found, best = np.empty((nodes, lanes)), np.zeros(nodes, np.bool_), np.empty(lanes)
     for node in range(nodes):
         for lane in range(lanes):
             reach[node, lane] = np.inf
     for seed in range(len(seed_lane)):
-        own, lane = rank[seed_node[seed]], seed_lane[seed]
+        own, lane = seed_rank[seed], seed_lane[seed]
         reach[own, lane], found[own] = min(reach[own, lane], seed_cost[seed]), True
     for node in range(nodes):
         if found[node]:
@@ -204,16 +168,16 @@ def _sweep(
 
 @kernel
 def _last_edges(
-    first: Ints, edge: Ints, tail_rank: Ints, rank: Ints, costs: Floats,
-    seed_lane: Ints, seed_node: Ints, seed_cost: Floats, seed_edge: Ints, reach: Floats, out: Ints,
+    first: Ints, edge: Ints, tail_rank: Ints, costs: Floats,
+    seed_lane: Ints, seed_rank: Ints, seed_cost: Floats, seed_edge: Ints, reach: Floats, out: Ints,
 ) -> None:  # fmt: skip
     """`out` is filled a strip of nodes at a time, since writing to each lane's row in turn is slow."""
-    lanes = reach.shape[1]
+    nodes, lanes = reach.shape
     last, strip = np.empty(lanes), np.empty((_STRIP, lanes), np.int32)
-    for start in range(0, len(rank), _STRIP):
-        width = min(_STRIP, len(rank) - start)
+    for start in range(0, nodes, _STRIP):
+        width = min(_STRIP, nodes - start)
         for step in range(width):
-            own, lowest = rank[start + step], int(np.int64(first[start + step]))
+            own, lowest = np.uint32(start + step), int(np.int64(first[start + step]))
             for lane in range(lanes):
                 last[lane] = -1.0
             for one in range(np.int64(first[start + step + 1]) - 1, lowest - 1, -3):
@@ -233,5 +197,5 @@ def _last_edges(
             for step in range(width):
                 row[step] = strip[step, lane]
     for seed in range(len(seed_lane) - 1, -1, -1):
-        if reach[rank[seed_node[seed]], seed_lane[seed]] == seed_cost[seed]:
-            out[seed_lane[seed], seed_node[seed]] = seed_edge[seed]
+        if reach[seed_rank[seed], seed_lane[seed]] == seed_cost[seed]:
+            out[seed_lane[seed], seed_rank[seed]] = seed_edge[seed]

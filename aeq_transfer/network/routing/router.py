@@ -31,11 +31,11 @@ class PathRouter(Router):
     def assign(self, costs: Floats, trips: Floats | None = None) -> tuple[Floats, Floats]:
         searches, edge_costs = self.searches, self.searches.edge_costs(costs)
         if trips is not None:
-            least = searches.no_paths()
+            least = searches.empty_costs()
             return least, searches.from_origins(edge_costs, least, trips)
 
         def between_zones() -> Floats:
-            searches.from_origins(edge_costs, least := searches.no_paths())
+            searches.from_origins(edge_costs, least := searches.empty_costs())
             return least[:, : len(searches.chains.targets)].astype(np.float32)
 
         least = kept("costs", (self._between_zones, edge_costs[: searches.count]), between_zones)

@@ -15,11 +15,13 @@ from aeq_transfer.network.routing.hierarchy import Hierarchy, Seeds, exact
 class Searches:
     def __init__(self, graph: Graph, size: Floats) -> None:
         self.sites, self.stay = graph.sites, graph.stay
-        self.chains = chains = kept("site-chains", (graph, size), lambda: contract(graph, size))
+        chains = kept("site-chains", (graph, size), lambda: contract(graph, size))
         self.count = len(chains.head)
         """Of chains, which come before the approaches among the edges."""
         self.layout = chains.junctions, chains.tail[: self.count], chains.head
         self.hierarchy = kept("hierarchy", self.layout, lambda: Hierarchy.of(*self.layout))
+        self.chains = chains.renumbered(self.hierarchy.rank)
+        """Its junctions are numbered by rank."""
         self.forwards, self.backwards = self.hierarchy.star(backwards=False), self.hierarchy.star(backwards=True)
 
     @cached_property
@@ -43,7 +45,7 @@ class Searches:
         edge = ways[ways >= 0]
         return Seeds(np.nonzero(ways >= 0)[0], self.chains.tail[edge], costs[edge], edge)
 
-    def ends(self, origins: Ints | slice) -> Ints:
+    def ends(self, origins: Ints) -> Ints:
         """[origins, zones] The junction at which routes reach each zone, or -1."""
         chains = self.chains
         sources, home = chains.sources[origins], chains.home[origins]
@@ -56,34 +58,32 @@ class Searches:
         sources, hierarchy = self.chains.sources, self.hierarchy
         if not len(self.chains.site):
             return np.full((len(sources), self.sites), np.inf)
-        prices, ranks = hierarchy.priced(costs[: self.count]), hierarchy.rank[sources]
+        prices = hierarchy.priced(costs[: self.count])
 
         def to_some(sites: Ints) -> Floats:
-            return hierarchy.least(prices, self.site_seeds(sites, costs), len(sites), backwards=True)[ranks]
+            return hierarchy.least(prices, self.site_seeds(sites, costs), len(sites), backwards=True)[sources]
 
         least = np.hstack(list(in_order(to_some, hierarchy.batches(self.sites))))
-        return np.where(sources[:, None] < 0, np.inf, _tidy(least))
+        return np.where(sources[:, None] < 0, np.inf, _tidy(least).astype(float))
 
-    def no_paths(self) -> Floats:
+    def empty_costs(self) -> Floats:
         """[origins, targets] For `from_origins` to fill."""
-        return np.full((len(self.chains.sources), len(self.chains.targets) + self.sites), np.inf)
+        return np.empty((len(self.chains.sources), len(self.chains.targets) + self.sites))
 
     def from_origins(self, costs: Floats, least: Floats | None, trips: Floats | None = None) -> Floats:
         """Fills in the `least` costs, and gives the flows on arcs if all `trips` take the best way."""
         chains, hierarchy, ways = self.chains, self.hierarchy, self.approaches
-        zones, tail, rank = len(chains.targets), chains.tail.astype(np.uint32), hierarchy.rank
+        zones, tail = len(chains.targets), chains.tail.astype(np.uint32)
         prices, way_costs = hierarchy.priced(costs[: self.count]), np.append(costs, np.inf)[ways][..., None]
 
         def from_some(batch: tuple[slice, Seeds]) -> Floats:
             (rows, seeds), flows = batch, np.zeros(len(tail))
             lanes = rows.stop - rows.start
             reach = hierarchy.least(prices, seeds, lanes)
-            by_way = reach[rank[chains.tail[ways]]] + way_costs if len(chains.site) else None
+            by_way = reach[chains.tail[ways]] + way_costs if len(chains.site) else None
             if least is not None:
-                _read(reach, rank, self.ends(rows), least[rows])
-                if by_way is not None:
-                    least[rows, zones:] = by_way.min(axis=1).T
-                least[rows] = _tidy(least[rows])
+                least[rows, :zones] = self._to_zones(reach, rows)
+                least[rows, zones:] = np.inf if by_way is None else _tidy(by_way.min(axis=1).T)
             if trips is None:
                 return flows
             last_edges, site_ends = np.empty((lanes, chains.junctions), np.int32), np.zeros((lanes, 0), int)
@@ -98,6 +98,15 @@ class Searches:
 
         return self._edges_of_arcs @ sum(in_order(from_some, self._origin_batches), np.zeros(len(tail)))
 
+    def _to_zones(self, reach: Floats, origins: slice) -> Floats:
+        """[origins, zones] From least costs by junction."""
+        targets, home = self.chains.targets, self.chains.home[origins]
+        least = _tidy(reach[targets])
+        least[targets < 0] = np.inf
+        lanes = np.flatnonzero(home >= 0)
+        least[home[lanes], lanes] = 0 if self.stay else np.inf
+        return least.T
+
     @cached_property
     def _edges_of_arcs(self) -> sparse.csc_array:
         return self.chains.arcs.T
@@ -110,15 +119,7 @@ class Searches:
 
 def _tidy(least: Floats) -> Floats:
     """Without the digits that come from the grid of `exact` costs."""
-    return (least.astype(np.float32) * (least > 1e-8)).astype(float)
-
-
-@kernel
-def _read(reach: Floats, rank: Ints, ends: Ints, least: Floats) -> None:
-    for target in range(ends.shape[1]):
-        for lane in range(len(ends)):
-            if ends[lane, target] >= 0:
-                least[lane, target] = reach[rank[ends[lane, target]], lane]
+    return least.astype(np.float32, copy=False) * (least > 1e-8)
 
 
 @kernel
