@@ -14,6 +14,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
 
 _MALLOC_OPTIONS = {-1: 512, -2: 16, -3: 32, -4: 0}
@@ -51,6 +52,14 @@ def claim_process() -> None:
     if platform.libc_ver()[0] == "glibc":
         for option, megabytes in _MALLOC_OPTIONS.items():
             ctypes.CDLL(None).mallopt(option, megabytes << 20)
+
+
+@cache
+def reuse_freed_memory() -> None:
+    """For anyone's process, as it changes no setting: glibc keeps freed arrays as large as the largest so far."""
+    import numpy as np
+
+    np.empty(30 << 20, np.uint8)
 
 
 def return_freed_memory() -> None:

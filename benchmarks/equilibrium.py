@@ -1,10 +1,14 @@
 """The equilibrium's speed beside AequilibraE's, and the quality of its route sets."""
 
+import time
 from collections.abc import Iterator
 from statistics import median
 from unittest.mock import patch
 
+import numpy as np
+
 import aeq_transfer as at
+from aeq_transfer.arrays import in_order
 from aeq_transfer.problem.build import with_routes
 from benchmarks import tntp
 from benchmarks.cities import Cities
@@ -33,18 +37,24 @@ def speed(cities: Cities) -> Iterator[Figure]:
     yield Figure(
         "Rail, 60 sites, every choice: no-build and design solves together over peer", every_level / peer, target=0.25
     )
-    yield _on_two_cores("Chicago Sketch", chicago.study(choice={"route_scale": 0.5}), 9)
+    yield from _on_two_cores("Chicago Sketch", chicago.study(choice={"route_scale": 0.5}), 31)
     seattle = at.Study.open(cities.unpack("seattle", cities.scratch), settings=CONGESTED)
-    yield _on_two_cores("Seattle, congested", seattle, REPEATS)
+    yield from _on_two_cores("Seattle, congested", seattle, REPEATS)
 
 
-def _on_two_cores(label: str, study: at.Study, repeats: int) -> Figure:
-    def seconds(cores: int) -> float:
+def _on_two_cores(label: str, study: at.Study, repeats: int) -> Iterator[Figure]:
+    """Sorting, which has no serial part, takes its turn too. It shows what a shared machine's second core is worth."""
+    numbers = [np.random.default_rng(0).random(200_000).astype(complex)] * 8
+
+    def seconds(cores: int) -> tuple[float, float]:
         with patch("aeq_transfer.arrays.cores", return_value=cores):
-            return with_routes(study._outline).seconds
+            began = time.perf_counter()
+            list(in_order(np.sort, numbers))
+            return time.perf_counter() - began, with_routes(study._outline).seconds
 
-    faster = median(seconds(1) / seconds(2) for _ in range(repeats))
-    return Figure(f"{label}: speed of route generation on two cores, over one", faster, target=1.6, side="at least")
+    ideal, ours = np.median([np.divide(seconds(1), seconds(2)) for _ in range(repeats)], axis=0)
+    yield Figure(f"{label}: speed of route generation on two cores, over one", ours, target=1.6, side="at least")
+    yield Figure("The same for sorting, in the same minutes", ideal)
 
 
 def routes(cities: Cities) -> Iterator[Figure]:

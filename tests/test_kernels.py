@@ -4,11 +4,12 @@ import os
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 
 from aeq_transfer import Study
-from aeq_transfer.kernels import Kernel, kernel
+from aeq_transfer.kernels import _NEWEST_TRIED, Kernel, kernel
 from tests.conftest import CASES
 
 
@@ -77,3 +78,17 @@ def test_kernels_compile_with_nowhere_to_write_beside_them_and_no_home(tmp_path,
     )
     assert done.stdout == "2000000\n", done.stderr
     assert bool(list(tmp_path.glob("aeq_transfer-kernels-*/*/*.nbi"))) != shared
+
+
+def test_a_kernel_on_disk_loads_without_the_compiler_and_can_still_be_compiled_for_other_types(tmp_path):
+    source = (
+        "import numpy as np\nfrom aeq_transfer.kernels import kernel\n@kernel\ndef f(n, x): return np.zeros(n) + x\n"
+    )
+    (tmp_path / "own.py").write_text(source)
+    script = "import sys, own; print(own.f(10**4, 1)[5], 'numba.np.linalg' in sys.modules, own.f(9, {})[5])"
+    first, second = (
+        subprocess.run([sys.executable, "-c", script.format(x)], cwd=tmp_path, capture_output=True, text=True).stdout
+        for x in (2, 2.5)
+    )
+    assert first == "1.0 True 2.0\n"
+    assert second == f"1.0 {numba.version_info.short > _NEWEST_TRIED} 2.5\n"

@@ -6,7 +6,7 @@ Access arrays are [origins, sites], onward (transit) arrays [sites, zones], and 
 
 import numpy as np
 
-from aeq_transfer.arrays import Floats, Ints, kernel
+from aeq_transfer.arrays import Bools, Floats, Ints, kernel
 from aeq_transfer.equilibrium.logit import logit, weights
 
 UNDERFLOW = 1e-100
@@ -119,12 +119,15 @@ class SiteChoice:
         shares[shares < UNDERFLOW] = 0
         return shares.T @ shares
 
-    def travellers(self, origins: Ints, sites: Ints) -> Floats:
-        """[given, zones] Persons who go from each given origin through the given site beside it."""
-        trips = self.trips[origins] * self.inverse[origins] * self.access[origins, sites, None] * self.onward[sites]
-        given, pairs = np.nonzero(origins[:, None] == self.origins)
-        trips[given, self.destinations[pairs]] = self.trips[self.pairs][pairs] * self.shares[pairs, sites[given]]
-        return trips
+    def going_farther(self, to_site: Floats, direct: Floats, counted: Bools) -> float:
+        """Persons whose way `to_site` [origins, sites] is longer than the `direct` one [origins, zones] would be.
+
+        Only the `counted` access legs are looked at.
+        """
+        weights = self.access * counted
+        by_product = _farther(weights, self.onward, self.trips * self.inverse, to_site.copy(), direct.copy())
+        farther = to_site[self.origins] > direct[self.pairs][:, None]
+        return float(by_product + self.trips[self.pairs] @ (self.shares * farther).sum(1))
 
     def _on_pairs(self, access: Floats, onward: Floats | None) -> Floats:
         return access[self.origins] if onward is None else access[self.origins] + onward.T[self.destinations]
@@ -151,6 +154,21 @@ def _even_steps(totals: Floats, count: int) -> Ints:
                 column += 1
             columns[row, step] = column
     return columns
+
+
+@kernel
+def _farther(access: Floats, onward: Floats, pull: Floats, to_site: Floats, direct: Floats) -> float:
+    by_zone = np.zeros(onward.shape[1])
+    for origin in range(len(access)):
+        for site in range(len(onward)):
+            weight, way = access[origin, site], to_site[origin, site]
+            if weight > 0:
+                for zone in range(len(by_zone)):
+                    by_zone[zone] += weight * onward[site, zone] * pull[origin, zone] * (way > direct[origin, zone])
+    total = 0.0
+    for persons in by_zone:
+        total += persons
+    return total
 
 
 @kernel

@@ -17,6 +17,7 @@ from aeq_transfer.equilibrium.route_choice import FixedLeg, RouteChoice, RoutedL
 from aeq_transfer.equilibrium.solution import Equilibrium
 from aeq_transfer.equilibrium.solver import solve
 from aeq_transfer.errors import InfeasibleError
+from aeq_transfer.native import reuse_freed_memory
 from aeq_transfer.network.legs import RouteSet
 from aeq_transfer.network.supernetwork import Supernetwork, build_supernetwork
 from aeq_transfer.notes import Notes
@@ -103,6 +104,7 @@ def solve_no_build(model: Model, today: Floats, start: Start | None, elastic: bo
 def outline(inputs: Inputs, settings: Settings, notes: Notes) -> Outline:
     zones, choice = len(inputs.zones), settings.choice
     refuse_if_too_large(zones, settings)
+    reuse_freed_memory()
     progress.report("Building the network", 0)
     network = build_supernetwork(inputs, settings, notes)
     notes.raise_faults()

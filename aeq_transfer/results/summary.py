@@ -69,11 +69,10 @@ def _driving_farther(metres: Floats, fewest: float, block: OriginBlock) -> float
     metres, zones, farther = metres[block.origins], block.model.zones, 0.0
     for number, option in enumerate(block.offer.options):
         if option.mode == "park_ride" and option.transfer is not None:
-            used = np.argwhere(block.to_site[number] > fewest / len(option.transfer.sites))
-            for origins, sites in (part.T for part in np.array_split(used, 1 + len(used) // len(metres))):
-                drive = metres[origins, zones + option.transfer.sites[sites], None]
-                farther += block.sites[number].travellers(origins, sites).sum(where=drive > metres[origins, :zones])
-    return float(farther)
+            sites = option.transfer.sites
+            used = block.to_site[number] > fewest / len(sites)
+            farther += block.sites[number].going_farther(metres[:, zones + sites], metres[:, :zones], used)
+    return farther
 
 
 def warn_of_lost_trips(equilibrium: Equilibrium, notes: Notes) -> None:

@@ -8,6 +8,7 @@ import pytest
 from scipy.special import logsumexp, softmax
 
 import aeq_transfer as at
+from aeq_transfer.equilibrium.logit import logit
 from aeq_transfer.equilibrium.site_choice import Onward, SiteChoice
 from aeq_transfer.problem import memory
 from tests.conftest import CASES
@@ -122,6 +123,11 @@ def test_site_choice_equals_listing_every_path_even_where_its_product_underflows
     to_site, from_site = choice.load(trips), choice.onward_trips()
     assert np.concatenate([to_site, from_site.T]) == pytest.approx(listed(access, onward, trips))
 
+    ways, direct = rng.random(access.shape), rng.random(trips.shape)
+    by_path = trips[:, None] * softmax(-scale * (access[:, :, None] + onward), axis=1)
+    farther = choice.going_farther(ways, direct, np.ones(access.shape, bool))
+    assert farther == pytest.approx(by_path[ways[:, :, None] > direct[:, None]].sum())
+
     moves = [rng.normal(size=array.shape) for array in (access, onward, trips)]
     up, down = (
         listed(*(a + h * move for a, move in zip((access, onward, trips), moves, strict=True))) for h in (1e-6, -1e-6)
@@ -129,3 +135,14 @@ def test_site_choice_equals_listing_every_path_even_where_its_product_underflows
     choice.mean(*moves[:2], mean := np.empty_like(trips))
     to_site, from_site = choice.load_change(moves[2], *moves[:2], mean, True)
     assert np.concatenate([to_site, from_site.T]) == pytest.approx((up - down) / 2e-6, abs=1e-4)
+
+
+@pytest.mark.parametrize("groups", [(7,), (5000,), (70, 61)])
+def test_logit_is_the_same_for_few_groups_as_for_many(groups):
+    costs = np.random.default_rng(0).uniform(-20, 3000, (3, *groups))
+    costs[1, ::2], costs[:, ::5] = np.inf, np.inf
+    logsum, shares = logit(costs.copy(), 0.4, 0)
+    assert logsum == pytest.approx(-logsumexp(-0.4 * costs, axis=0) / 0.4)
+    some = np.isfinite(logsum)
+    assert shares[:, some] == pytest.approx(softmax(-0.4 * costs[:, some], axis=0))
+    assert not shares[np.isinf(costs)].any()

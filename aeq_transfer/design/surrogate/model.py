@@ -22,7 +22,8 @@ FEW_SITES = 8
 """So few are always solved together."""
 LARGEST_CLUSTER = 12
 NEARLY_FULL = 0.7
-KEPT_NEIGHBOURHOODS = 24
+KEPT_GROUPS = 72_000
+"""For each of their sites, in all the neighbourhoods that are kept."""
 
 Cluster = tuple[int, ...]
 
@@ -138,7 +139,7 @@ class Surrogate:
         sites = self._with_neighbours(cluster)
         if (name := tuple(sites.tolist())) not in self._neighbourhoods:
             self._neighbourhoods[name] = Neighbourhood(self.catchments, sites, self.terms, self.accuracy.precision)
-            if len(self._neighbourhoods) > KEPT_NEIGHBOURHOODS:
+            if len(self._neighbourhoods) > KEPT_GROUPS / self.accuracy.site_groups:
                 self._neighbourhoods.popitem(last=False)
         self._neighbourhoods.move_to_end(name)
         return self._neighbourhoods[name]
