@@ -25,7 +25,7 @@ Item = TypeVar("Item")
 Part = TypeVar("Part")
 
 _BLOCKS = 16
-_AHEAD = 3
+_AHEAD = 4
 """Items in hand, for each core."""
 
 _working = ContextVar("working", default=False)
@@ -55,38 +55,46 @@ def in_order(work: Callable[[Item], Part], items: Sequence[Item]) -> Iterator[Pa
         if min(threads, len(items)) <= 1 or _working.get():
             yield from map(work, items)
             return
-        pool, waiting = _helpers(threads - 1, os.getpid()), deque(items)
-        ahead: list[tuple[Item, Future[Part]]] = []
+        ahead: deque[Future[Part]] = deque()
+        waiting: deque[tuple[Item, Future[Part]]] = deque()
+        helpers: list[Future[None]] = []
+
+        def help_out() -> None:
+            while _do_next(work, waiting):
+                pass
+
         try:
-            while waiting or ahead:
-                while waiting and len(ahead) < _AHEAD * threads:
-                    ahead.append((waiting[0], pool.submit(_alone, work, waiting.popleft())))
-                for position, (item, future) in enumerate(ahead):
-                    if ahead[0][1].done():
-                        break
-                    if future.cancel():
-                        ahead[position] = item, _done_here(work, item)
-                yield ahead.pop(0)[1].result()
+            for position in range(len(items)):
+                for item in items[position + len(ahead) : position + _AHEAD * threads]:
+                    ahead.append(Future())
+                    waiting.append((item, ahead[-1]))
+                helpers = [each for each in helpers if not each.done()]
+                for _ in range(min(threads - 1 - len(helpers), len(waiting))):
+                    helpers.append(_helpers(threads - 1, os.getpid()).submit(help_out))
+                while not ahead[0].done() and _do_next(work, waiting):
+                    pass
+                yield ahead.popleft().result()
         finally:
-            wait([future for _, future in ahead if not future.cancel()])
+            waiting.clear()
+            wait([each for each in helpers if not each.cancel()])
 
 
-def _alone(work: Callable[[Item], Part], item: Item) -> Part:
+def _do_next(work: Callable[[Item], Part], waiting: deque[tuple[Item, Future[Part]]]) -> bool:
     """All cores are taken, so whatever `work` would spread over them stays in its thread."""
+    try:
+        item, future = waiting.popleft()
+    except IndexError:
+        return False
     token = _working.set(True)
     try:
-        return work(item)
+        future.set_result(work(item))
+    except BaseException as error:  # It waits its turn, so that the first item's error is the one raised.
+        future.set_exception(error)
+        if isinstance(error, KeyboardInterrupt):
+            raise
     finally:
         _working.reset(token)
-
-
-def _done_here(work: Callable[[Item], Part], item: Item) -> Future[Part]:
-    future: Future[Part] = Future()
-    try:
-        future.set_result(_alone(work, item))
-    except Exception as error:  # It waits its turn, so that the first item's error is the one raised.
-        future.set_exception(error)
-    return future
+    return True
 
 
 @cache

@@ -18,7 +18,7 @@ def test_each_item_is_done_once_and_only_a_little_ahead(cores):
     begun = []
     for position, result in enumerate(in_order(lambda item: begun.append(item) or -item, range(200))):
         assert result == -position
-        assert len(begun) <= position + 3 * cores
+        assert len(begun) <= position + 4 * cores
     assert sorted(begun) == list(range(200))
 
 

@@ -148,7 +148,7 @@ def _with_sites(
     streets: dict[str, Streets], sites: gpd.GeoDataFrame, offered: Bools, settings: Settings, notes: Notes
 ) -> _Layers:
     points = SitePoints.of(sites, next(iter(streets.values())).places)
-    attached = {
+    attached: dict[str, Attached] = {
         layer: arrivals(streets[layer], points, offered & _reached_by(layer, sites), settings, notes)
         for layer in ("car", "bike")
         if layer in streets

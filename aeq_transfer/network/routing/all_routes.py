@@ -7,7 +7,7 @@ from aeq_transfer.arrays import Floats, Ints, kernel
 from aeq_transfer.errors import InputError
 from aeq_transfer.network.legs import Graph, RouteSet
 from aeq_transfer.network.routing.router import PathRouter
-from aeq_transfer.network.routing.trees import RouteTrees, Tree, merge_runs, plant
+from aeq_transfer.network.routing.trees import RouteTrees, Trees, merge_runs, plant
 
 MOST_PATHS = 5_000_000
 _FEW_PATHS = 1000
@@ -37,7 +37,8 @@ class AllRouter(PathRouter):
             ending = [np.flatnonzero((node == end) & (source >= 0)) for end in graph.ends(origin)]
             target = np.repeat(np.arange(len(ending), dtype=np.uint32), [len(nodes) for nodes in ending])
             parent, arc, end = (part.astype(np.uint32) for part in (parent, arc, np.concatenate(ending)))
-            trees.append(Tree(*merge_runs(parent, arc, end), target.copy(), np.ones(len(target))))
+            merged = merge_runs(parent, arc, end)
+            trees.append(Trees(np.array([[len(merged[0]), len(end)]]), *merged, target, np.ones(len(end))))
         shape = len(graph.sources), len(graph.targets)
         planting = plant(lambda origins: [trees[origin] for origin in origins], len(trees))
         return RouteTrees.of(shape, sparse.eye_array(len(self.size), format="csr"), planting)

@@ -1,4 +1,4 @@
-"""One root's route set, from its shortest-path trees at several levels of congestion.
+"""Each root's route set, from its shortest-path trees at several levels of congestion.
 
 Trees have one edge to a node here: `parent` and `edge` are [tree nodes], and node 0 is the root.
 """
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints, kernel
-from aeq_transfer.network.routing.trees import Tree, merge_runs
+from aeq_transfer.network.routing.trees import Trees, merge_runs
 
 # A route far dearer than the best gets no trips, yet would lower the path-size factor of those that it overlaps.
 DETOUR_FACTOR = 1.5
@@ -26,24 +26,47 @@ class Edges(NamedTuple):
     size: Floats
 
 
-def best_routes(edges: Edges, last_edges: Ints, lane: int, root: int, ends: Ints, first_round: Ints, most: int) -> Tree:
-    """The `most` cheapest distinct routes to each of `ends`, from its `first_round` on.
+def best_routes(edges: Edges, last_edges: Ints, roots: Ints, ends: Ints, first_round: Ints, most: int) -> Trees:
+    """The `most` cheapest distinct routes from each root to each of its `ends`, from that one's `first_round` on.
 
-    They are taken from one `lane` of the trees `last_edges` [rounds, lanes, nodes].
+    They are taken from the trees `last_edges` [rounds, roots, nodes].
     """
-    merged, target, path_size = _best(*edges, last_edges, lane, root, ends, first_round, most)
-    return Tree(*merged, target, path_size)
+    return Trees(*_best(*edges, last_edges, roots, ends, first_round, most))
 
 
 @kernel
 def _best(
     tail: Ints, street: Ints, cost: Floats, size: Floats,
-    last_edges: Ints, lane: int, root: int, ends: Ints, first_round: Ints, most: int,
-) -> tuple[tuple[Ints, Ints, Ints, Ints, Ints], Ints, Floats]:  # fmt: skip
-    """The steps are one call, because threads wait for each other at every return to Python."""
-    parent, edge, found = _overlay(tail, last_edges, lane, root, ends, first_round)
-    end, target = _cheapest(parent, edge, found, cost, most)
-    return merge_runs(parent, edge, end), target.copy(), _path_sizes(parent, edge, end, target, street, size)
+    last_edges: Ints, roots: Ints, ends: Ints, first_round: Ints, most: int,
+) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints, Floats]:  # fmt: skip
+    """All roots and steps are one call, because threads wait for each other at every return to Python."""
+    counts, room = np.zeros((len(roots), 2), np.int64), ends.size * min(most, len(last_edges))
+    parents, lengths = np.empty(2 * room + len(roots), np.uint32), np.empty(2 * room + len(roots), np.uint32)
+    keys, members = np.empty(len(parents), np.uint64), np.empty(len(roots) * last_edges.shape[2], np.uint32)
+    tips, targets, weights = np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room)
+    nodes, filled, routes = 0, 0, 0
+    for lane in range(len(roots)):
+        parent, edge, found = _overlay(tail, last_edges, lane, roots[lane], ends[lane], first_round[lane])
+        end, target = _cheapest(parent, edge, found, cost, most)
+        weight = _path_sizes(parent, edge, end, target, street, size)
+        merged, key, length, own, tip = merge_runs(parent, edge, end)
+        if filled + len(own) > len(members):
+            earlier, members = members, np.empty(2 * (filled + len(own)), np.uint32)
+            for member in range(filled):
+                members[member] = earlier[member]
+        for member in range(len(own)):
+            members[filled + member] = own[member]
+        for node in range(len(merged)):
+            parents[nodes + node], keys[nodes + node], lengths[nodes + node] = merged[node], key[node], length[node]
+        for route in range(len(tip)):
+            tips[routes + route], targets[routes + route] = tip[route], target[route]
+            weights[routes + route] = weight[route]
+        counts[lane, 0], counts[lane, 1] = len(merged), len(tip)
+        nodes, filled, routes = nodes + len(merged), filled + len(own), routes + len(tip)
+    return (
+        counts, parents[:nodes], keys[:nodes], lengths[:nodes], members[:filled],
+        tips[:routes], targets[:routes], weights[:routes],
+    )  # fmt: skip
 
 
 @kernel

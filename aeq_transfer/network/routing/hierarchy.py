@@ -62,11 +62,7 @@ class Hierarchy:
 
     def priced(self, costs: Floats) -> "Prices":
         """`costs` [edges] are `exact`."""
-        weights = np.full(2 * len(self.higher) + 1, np.inf)
-        np.minimum.at(weights, self.slot, costs)
-        up, down = weights[:-1].reshape(2, -1)
-        _customise(self.first, self.higher, up, down)
-        return Prices(costs, up, down)
+        return Prices(costs, *_customise(self.first, self.higher, self.slot, costs))
 
     def star(self, backwards: bool) -> "Star":
         tail, head = (self.head, self.tail) if backwards else (self.tail, self.head)
@@ -81,7 +77,7 @@ class Hierarchy:
 
     def last_edges(self, star: "Star", costs: Floats, seeds: Seeds, reach: Floats, out: Ints) -> None:
         """Fills `out` [lanes, at least nodes] with the edge by which each rank is reached, or -1."""
-        _last_edges(*star, costs, *seeds, reach, out)
+        _last_edges(star.first, star.edge, star.tail_rank, costs, *seeds, reach, out)
 
 
 class Prices(NamedTuple):
@@ -112,7 +108,13 @@ def exact(costs: Floats, chains: int) -> Floats:
 
 
 @kernel
-def _customise(first: Ints, higher: Ints, up: Floats, down: Floats) -> None:
+def _customise(first: Ints, higher: Ints, slot: Ints, costs: Floats) -> tuple[Floats, Floats]:
+    weights = np.empty(2 * len(higher) + 1)
+    for position in range(len(weights)):
+        weights[position] = np.inf
+    for edge in range(len(slot)):
+        weights[slot[edge]] = min(weights[slot[edge]], costs[edge])
+    up, down = weights[: len(higher)], weights[len(higher) : 2 * len(higher)]
     for node in range(len(first) - 1):
         for one in range(first[node], first[node + 1]):
             link = first[higher[one]]
@@ -121,6 +123,7 @@ def _customise(first: Ints, higher: Ints, up: Floats, down: Floats) -> None:
                     link += np.uint32(1)
                 up[link] = min(up[link], down[one] + up[other])
                 down[link] = min(down[link], down[other] + up[one])
+    return up, down
 
 
 # The loops over lanes take three links at a time, repeating the last if need be, and write to a row of their own. In

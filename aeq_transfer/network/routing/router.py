@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from aeq_transfer.network.legs import Graph, Router, RouteSet
 from aeq_transfer.network.routing.best_routes import Edges, best_routes
 from aeq_transfer.network.routing.hierarchy import Prices
 from aeq_transfer.network.routing.searches import Searches
-from aeq_transfer.network.routing.trees import Planting, RouteTrees, Tree, plant
+from aeq_transfer.network.routing.trees import Planting, RouteTrees, Trees, plant
 
 
 class PathRouter(Router):
@@ -83,13 +82,13 @@ class _Growth:
         roots = searches.sites if backwards else len(searches.chains.sources)
         prices = list(in_order(lambda costs: searches.hierarchy.priced(costs[: searches.count]), self.costs))
 
-        def trees_of(some: Ints) -> list[Tree]:
+        def trees_of(some: Ints) -> list[Trees]:
             batches = [some[lanes] for lanes in searches.hierarchy.batches(len(some))]
-            return list(chain.from_iterable(in_order(lambda batch: self._trees(batch, prices, backwards), batches)))
+            return list(in_order(lambda batch: self._trees(batch, prices, backwards), batches))
 
         return plant(trees_of, roots)
 
-    def _trees(self, roots: Ints, prices: list[Prices], backwards: bool) -> list[Tree]:
+    def _trees(self, roots: Ints, prices: list[Prices], backwards: bool) -> Trees:
         """A site is the node after the last junction."""
         searches, chains, hierarchy = self.searches, self.searches.chains, self.searches.hierarchy
         star = searches.backwards if backwards else searches.forwards
@@ -107,7 +106,4 @@ class _Growth:
         if self.allowed is not None and not backwards:
             ends[self.allowed[roots] == 0], first_round[self.allowed[roots] == 1] = -1, len(prices) - 1
         edges = Edges(tail.astype(np.uint32), chains.street, self.costs[-1], self.size)
-        return [
-            best_routes(edges, last_edges, lane, max(source, 0), ends[lane], first_round[lane], self.most)
-            for lane, source in enumerate(sources.tolist())
-        ]
+        return best_routes(edges, last_edges, np.maximum(sources, 0), ends, first_round, self.most)

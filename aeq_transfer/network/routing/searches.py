@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from aeq_transfer.arrays import Floats, Ints, in_order, kernel
@@ -98,7 +99,7 @@ class Searches:
 
         return self._edges_of_arcs @ sum(in_order(from_some, self._origin_batches), np.zeros(len(tail)))
 
-    def _to_zones(self, reach: Floats, origins: slice) -> Floats:
+    def _to_zones(self, reach: Floats, origins: slice) -> NDArray[np.float32]:
         """[origins, zones] From least costs by junction."""
         targets, home = self.chains.targets, self.chains.home[origins]
         least = _tidy(reach[targets])
@@ -117,7 +118,7 @@ class Searches:
         return [(slice(int(origins[0]), int(origins[-1]) + 1), self.origin_seeds(origins)) for origins in batches]
 
 
-def _tidy(least: Floats) -> Floats:
+def _tidy(least: Floats) -> NDArray[np.float32]:
     """Without the digits that come from the grid of `exact` costs."""
     return least.astype(np.float32, copy=False) * (least > 1e-8)
 

@@ -24,9 +24,11 @@ _ROUTES_WORTH_THREADS = 300_000
 _ROOTS_WORTH_REPORTS = 500
 
 
-class Tree(NamedTuple):
-    """The routes of one root."""
+class Trees(NamedTuple):
+    """The routes of some roots, one tree after another."""
 
+    counts: Ints
+    """[trees, 2] Of nodes and of routes."""
     parent: Ints
     """[nodes]"""
     segment_key: Ints
@@ -64,19 +66,17 @@ class Planting(NamedTuple):
     """[routes] In single precision."""
 
 
-def plant(trees_of: Callable[[Ints], list[Tree]], roots: int) -> Planting:
+def plant(trees_of: Callable[[Ints], list[Trees]], roots: int) -> Planting:
     """The forests' sizes depend only on the number of `roots`, and so does the rounding of a sum over them.
 
     Each core plants whole forests. For those that are left over, `trees_of` may use all cores itself.
     """
 
     def planted(some: Ints) -> tuple[Forest, Ints, Floats]:
-        trees = trees_of(some)
-        parent, key, length, members, end, target, weight = map(np.concatenate, zip(*trees, strict=True))
-        segment = pd.factorize(key)[0].astype(np.uint32)
-        is_first = np.diff(np.maximum.accumulate(segment), prepend=-1) > 0
-        first = np.cumsum([(0, 0), *((len(tree.parent), len(tree.end)) for tree in trees)], 0).T.copy()
-        shared = np.repeat(segment[is_first], length[is_first]), members[np.repeat(is_first, length)]
+        trees = zip(*trees_of(some), strict=True)
+        counts, parent, key, length, members, end, target, weight = map(np.concatenate, trees)
+        segment, first = pd.factorize(key)[0].astype(np.uint32), np.cumsum([(0, 0), *counts], 0).T.copy()
+        shared = _first_copies(segment, length, members)
         return Forest(first[0], first[1], parent, segment, end, *shared), target, np.log(weight).astype(np.float32)
 
     groups, parts = np.array_split(np.arange(roots), -(-roots // _TREES)) if roots else [], []
@@ -151,7 +151,7 @@ def _by_root(planting: Planting, values: Ints) -> Ints:
 
 @kernel
 def merge_runs(parent: Ints, edge: Ints, end: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints]:
-    """The first fields of a `Tree`, from one with an edge to each node, less the branches that no route uses."""
+    """`parent` to `end` of `Trees`, for one that has an edge to each node, less the branches that no route uses."""
     nodes = len(parent)
     uses = np.zeros(nodes, np.uint32)  # children in use, plus two where a route ends
     for node in end:
@@ -189,6 +189,21 @@ def merge_runs(parent: Ints, edge: Ints, end: Ints) -> tuple[Ints, Ints, Ints, I
     for route in range(len(end)):
         new_end[route] = number[end[route]]
     return new_parent, key, length, edges, new_end
+
+
+@kernel
+def _first_copies(segment: Ints, length: Ints, members: Ints) -> tuple[Ints, Ints]:
+    """The segment and the edge of each member, where segments are numbered as they first come up."""
+    owner, edges = np.empty(len(members), np.uint32), np.empty(len(members), np.uint32)
+    segments, read, count = 0, 0, 0
+    for node in range(len(segment)):
+        own = int(np.int64(length[node]))
+        if segment[node] == segments:
+            for member in range(own):
+                owner[count + member], edges[count + member] = segments, members[read + member]
+            segments, count = segments + 1, count + own
+        read += own
+    return owner[:count].copy(), edges[:count].copy()
 
 
 @kernel
