@@ -68,10 +68,12 @@ def _axis(lookup: Any) -> int | None:
 
 
 def _read_core(core: Any) -> Floats:
-    """Cells that hold the value of its `NA` attribute are blank."""
+    """Cells that hold the value of its `NA` attribute, or else of its file's, are blank."""
     cells = np.asarray(core.astype(float)[()])
+    stated = _attribute(core, "NA")
+    stated = _attribute(core.file, "NA") if stated is None else stated
     try:
-        missing = float(stated := _attribute(core, "NA"))
+        missing = float(stated)
     except (TypeError, ValueError):
         return cells
     # The cells and the attribute may each hold it rounded to their own type.

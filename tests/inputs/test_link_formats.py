@@ -242,3 +242,9 @@ def test_osmnx_tables_are_read_as_they_are(tmp_path, form):
         [c, 0, "cbw", 2, 30 * MPH, 1],
     ]
     assert not warnings_of(tmp_path, settings)
+
+
+def test_a_zero_is_no_limit_to_average_and_a_mappers_comma_parts_two():
+    cells = pd.Series(["50;0", "50,70", "7,5", "0"])
+    assert speeds(cells, 1, True, Notes()).tolist() == [50, 60, 7.5, 0]
+    assert speeds(cells, 1, False, Notes())[1] == 50.7

@@ -1,5 +1,6 @@
 """Positions, counts and trips as people and other programs write them."""
 
+import h5py
 import numpy as np
 import openmatrix
 import pandas as pd
@@ -37,9 +38,10 @@ def test_a_square_table_with_dashes_and_german_totals(town):
 
 
 @pytest.mark.parametrize(("cells", "attribute"), [(np.float64, np.float32), (np.float32, np.float64)])
-def test_an_omx_blank_stated_in_another_precision(town, cells, attribute):
+@pytest.mark.parametrize("place", ["data/trips", "/"])
+def test_an_omx_blank_stated_in_another_precision(town, cells, attribute, place):
     with openmatrix.open_file(town / "trips.omx", "w") as file:
         file["trips"] = np.where(np.eye(5), 9999.9, 1).astype(cells)
-        file["trips"].attrs["NA"] = attribute(9999.9)
+        h5py.Group(file.id)[place].attrs["NA"] = attribute(9999.9)
         file.create_mapping("taz", TOWN_ZONES)
     assert read(town, {"demand.existing": "trips.omx"}).demand["any"].sum() == 20

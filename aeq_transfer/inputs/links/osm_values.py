@@ -53,6 +53,8 @@ def speeds(cells: pd.Series, scale: float, from_osm: bool, notes: Notes) -> pd.S
     if implied := sorted(cell for cell in cells.unique() if isinstance(cell, str) and _legal(cell.lower())):
         shown = [f"{cell} is {_legal(cell.lower()):.0f}" for cell in implied]
         notes.assume(f"Speed limits with no figure take the usual legal one, in km/h: {listed(shown)}.")
+    if from_osm:  # Mappers write no decimal comma, so `50,70` is two limits.
+        cells = cells.map(lambda cell: re.sub(r"(?<=\d\d),(?=\d\d)", ";", cell) if isinstance(cell, str) else cell)
     return _read(cells, lambda text: _speed(text, scale), scale, from_osm, notes)
 
 
@@ -65,7 +67,10 @@ def lanes(cells: pd.Series, from_osm: bool, notes: Notes) -> pd.Series:
 def _read(
     cells: pd.Series, figure: Callable[[str], float | None], scale: float, from_osm: bool, notes: Notes
 ) -> pd.Series:
-    """Several values in a cell give their mean. What cannot be read stays, to be a fault, unless mappers wrote it."""
+    """Several values in a cell give their mean, without any zero.
+
+    What cannot be read stays, to be a fault, unless mappers wrote it.
+    """
     values, unread = {}, []
     for cell in cells.dropna().unique():
         if not isinstance(cell, str):
@@ -76,7 +81,7 @@ def _read(
             unread.append(cell)
             values[cell] = np.nan if from_osm else cell
         else:
-            values[cell] = float(np.mean([one or 0 for one in found])) if found else np.nan
+            values[cell] = float(np.mean([one for one in found if one] or [0])) if found else np.nan
     if unread and from_osm:
         notes.warn(
             f"`{cells.name}` cannot be read on {cells.isin(unread).sum():,} links ({listed(unread, 4)}), so they take "
