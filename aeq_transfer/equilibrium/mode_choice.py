@@ -22,6 +22,10 @@ class ModeChoice:
         inside = inside if len(inside) > 1 else inside[:0]
         outside = offered[~nested[offered]] if len(inside) else offered
         self.offered, self.outside, self.scales = np.concatenate([outside, inside]), len(outside), scales
+        if len(offered) == 1:
+            self.cost = costs[offered[0]].copy()
+            self.shares = np.isfinite(self.cost).astype(float)[None]
+            return
         if not len(inside):
             self.cost, self.shares = logit(costs[outside], scales.mode, 0)
             return
