@@ -125,29 +125,41 @@ def _tidy(least: Floats) -> NDArray[np.float32]:
 
 @kernel
 def _load(tail: Ints, last_edges: Ints, zones: Ints, home: Ints, site_ends: Ints, trips: Floats, flows: Floats) -> None:
-    """Each origin's tree is walked only where it has trips. A branch is listed up to where it meets an earlier one.
+    """Trips leave the streets at the junctions `zones` [zones] and `site_ends` [lanes, sites], unless those are -1.
 
-    Trips leave the streets at the junctions `zones` [zones] and `site_ends` [lanes, sites], unless those are -1.
+    A node passes its flow on once all its children have. No step branches on the tree's shape, which the processor
+    could not foresee: a root's flow goes to a spare node, by a spare edge.
     """
-    nodes, targets = last_edges.shape[1], len(zones) + site_ends.shape[1]
-    through, seen_by = np.zeros(nodes), np.zeros(nodes, np.uint32)
-    order, stops = np.empty(nodes, np.uint32), np.zeros(targets + 1, np.uint32)
+    nodes, edges = last_edges.shape[1], len(tail)
+    start, loaded = np.empty(edges + 1, np.uint32), np.zeros(edges + 1)
+    for edge in range(edges):
+        start[edge + 1] = tail[edge]
+    start[0] = nodes
+    through, children = np.zeros(nodes + 1), np.zeros(nodes + 1, np.int32)
+    parent, ready = np.empty(nodes, np.uint32), np.empty(nodes + 1, np.uint32)
     for lane in range(len(last_edges)):
-        last_edge, count, branches = last_edges[lane], 0, 0
-        for target in range(targets):
-            end = zones[target] if target < len(zones) else site_ends[lane, target - len(zones)]
-            if trips[lane, target] != 0 and end >= 0 and target != home[lane]:
-                node = np.uint32(end)
-                if last_edge[node] >= 0:
-                    through[node] += trips[lane, target]
-                while seen_by[node] <= lane and last_edge[node] >= 0:
-                    seen_by[node], order[count] = lane + 1, node
-                    node, count = tail[np.uint32(last_edge[node])], count + 1
-                branches += 1
-                stops[branches] = count
-        for branch in range(branches - 1, -1, -1):
-            for node in order[stops[branch] : stops[branch + 1]]:
-                edge, flow, through[node] = np.uint32(last_edge[node]), through[node], 0.0
-                flows[edge] += flow
-                if last_edge[tail[edge]] >= 0:
-                    through[tail[edge]] += flow
+        last_edge, own, children[nodes] = last_edges[lane], trips[lane], 1
+        for zone in range(len(zones)):
+            if zones[zone] >= 0 and zone != home[lane]:
+                through[np.uint32(zones[zone])] += own[zone]
+        for site in range(site_ends.shape[1]):
+            if site_ends[lane, site] >= 0:
+                through[site_ends[lane, site]] += own[len(zones) + site]
+        for node in range(nodes):
+            parent[node] = start[np.uint32(last_edge[node] + 1)]
+            children[parent[node]] += 1
+        count = np.uint64(0)
+        for node in range(nodes):
+            ready[count] = node
+            count += np.uint64(children[node] == 0)
+        for position in range(nodes):
+            child = ready[position]
+            above, flow = parent[child], through[child]
+            loaded[np.uint32(last_edge[child] + 1)] += flow
+            through[above] += flow
+            through[child] = 0.0
+            children[above] -= 1
+            ready[count] = above
+            count += np.uint64(children[above] == 0)
+    for edge in range(edges):
+        flows[edge] += loaded[edge + 1]
