@@ -17,8 +17,8 @@ from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 
-_MALLOC_OPTIONS = {-1: 512, -2: 16, -3: 32, -4: 0}
-"""M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD in megabytes, and M_MMAP_MAX."""
+_MALLOC_OPTIONS = {-1: 512 << 20, -2: 16 << 20, -4: 0}
+"""M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_MAX."""
 
 _claimed = threading.Event()
 
@@ -41,7 +41,7 @@ def gc_paused() -> Iterator[None]:
 def claim_process() -> None:
     """Tune a process that is ours alone, before it loads any large library.
 
-    By default glibc hands a freed array of a few megabytes back to the system, and the next one faults on every page.
+    By default glibc hands a large freed array back to the system, and the next one faults on every page.
     That takes a sixth of a region's solve. A full search for garbage visits every object of the libraries, so it is
     made rarely. BLAS is always held to one thread, and so need not start others.
     """
@@ -50,8 +50,8 @@ def claim_process() -> None:
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if platform.libc_ver()[0] == "glibc":
-        for option, megabytes in _MALLOC_OPTIONS.items():
-            ctypes.CDLL(None).mallopt(option, megabytes << 20)
+        for option, value in _MALLOC_OPTIONS.items():
+            ctypes.CDLL(None).mallopt(option, value)
 
 
 @cache

@@ -73,11 +73,14 @@ def read_table(path: Path, table: str) -> pd.DataFrame:
     return gpd.GeoDataFrame(_typed(frame), geometry=shapes, crs=crs)
 
 
-def digest_of(path: Path, tables: Iterable[str]) -> str:
-    """Stands for the content of some tables, whatever else is in the file. No row passes through Python."""
+def digest_of(path: Path, tables: Iterable[str]) -> str | None:
+    """Stands for the content of some tables, whatever else is in the file. None before SQLite 3.36."""
+    if not hasattr(sqlite3.Connection, "serialize"):
+        return None
     with connect(path) as connection:
         connection.execute("PRAGMA query_only = OFF")  # The file itself is open for reading only.
         connection.execute("ATTACH DATABASE ':memory:' AS copied")
+        # A copy, since rows that pass through Python would take half as long as reading them does.
         present = [table for table in tables if has_table(connection, table)]
         for table in present:
             connection.execute(f"CREATE TABLE copied.{quoted(table)} AS SELECT * FROM main.{quoted(table)}")

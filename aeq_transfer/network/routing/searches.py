@@ -91,7 +91,7 @@ class Searches:
             hierarchy.last_edges(self.forwards, prices.costs, seeds, reach, last_edges)
             if by_way is not None:
                 way = np.take_along_axis(ways, by_way.argmin(axis=1), axis=1).T
-                reached = np.inf > by_way.min(axis=1).T
+                reached = np.isfinite(by_way.min(axis=1).T)
                 flows += np.bincount(way[reached], trips[rows, zones:][reached], len(tail))
                 site_ends = np.ascontiguousarray(np.where(reached, chains.tail[way], -1))
             _load(tail, last_edges, chains.targets, chains.home[rows], site_ends, trips[rows], flows)

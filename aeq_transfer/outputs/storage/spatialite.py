@@ -1,6 +1,6 @@
 """Spatial layers in a project's database, in SpatiaLite's format but without its extension.
 
-GDAL cannot write inside our transaction, and a scratch database to copy from would triple the time of a save.
+GDAL cannot write inside our transaction, and a scratch database to copy from would double the time of a save.
 """
 
 import sqlite3
