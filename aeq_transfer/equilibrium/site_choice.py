@@ -13,6 +13,12 @@ UNDERFLOW = 1e-100
 _WITNESSES = 12
 
 
+def picks(amounts: Floats, count: int) -> Ints:
+    """[rows, count] Columns at even steps through each row's running total. A large one comes up several times."""
+    steps = (np.arange(count) + 0.5) / count
+    return np.array([row.searchsorted(steps * row[-1]) for row in np.cumsum(amounts, 1)]).reshape(-1, count)
+
+
 def _relative(costs: Floats, scale: float, axis: int) -> tuple[Floats, Floats]:
     least = costs.min(axis, keepdims=True)
     factors = weights(np.where(np.isinf(least), 0, least) - costs, scale)
@@ -111,11 +117,9 @@ class SiteChoice:
 
         It is taken from the destinations at even steps through each origin's trips.
         """
-        totals = np.cumsum(self.trips, 1)
-        origins = np.repeat(np.arange(len(totals)), _WITNESSES)
-        zones = _even_steps(totals, _WITNESSES).ravel()
+        origins, zones = np.repeat(np.arange(len(self.trips)), _WITNESSES), picks(self.trips, _WITNESSES).ravel()
         shares = self.access[origins] * self.inverse[origins, zones, None] * self.onward.T[zones]
-        shares *= np.sqrt(totals[origins, -1:] / _WITNESSES)
+        shares *= np.sqrt(self.trips.sum(1) / _WITNESSES)[origins, None]
         shares[shares < UNDERFLOW] = 0
         return shares.T @ shares
 
@@ -141,19 +145,6 @@ class SiteChoice:
         if len(self.origins):
             np.add.at(by_product.T, self.destinations, by_pair)
         return by_product
-
-
-@kernel
-def _even_steps(totals: Floats, count: int) -> Ints:
-    """[rows, count] The columns at even steps through each row of running `totals`."""
-    columns, last = np.empty((len(totals), count), np.int64), totals.shape[1] - 1
-    for row in range(len(totals)):
-        column = 0
-        for step in range(count):
-            while column < last and totals[row, column] < (step + 0.5) / count * totals[row, last]:
-                column += 1
-            columns[row, step] = column
-    return columns
 
 
 @kernel

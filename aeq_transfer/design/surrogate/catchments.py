@@ -4,6 +4,7 @@ import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints
 from aeq_transfer.design.surrogate.sample import KINDS, TRANSIT, Groups, Sample, evenly_spread, share_bound
+from aeq_transfer.equilibrium.site_choice import picks
 
 WITNESSES = 48
 """So many of a site's users show who its rivals are."""
@@ -13,13 +14,6 @@ def reach(sample: Sample, sites: Ints, groups: Groups) -> Floats:
     """[*sites.shape, G] Roughly the trips that each site would take if it had room for all."""
     cost, kind = sample.costs(sites, groups), sample.by_kind(groups.costs[KINDS:], sites)
     return groups.trips * share_bound(cost, kind, groups.costs[TRANSIT:].min(0), groups.cost, sample.scales)
-
-
-def picks(amounts: Floats, count: int) -> Ints:
-    """[rows, count] Columns at even steps through each row's running total. A large one comes up several times."""
-    totals = np.cumsum(amounts, 1)
-    steps = (np.arange(count) + 0.5) / count
-    return np.array([np.searchsorted(row, steps * row[-1]) for row in totals]).reshape(-1, count)
 
 
 class Catchments:

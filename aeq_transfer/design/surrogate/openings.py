@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from aeq_transfer.arrays import Floats, Ints
-from aeq_transfer.design.surrogate.catchments import picks, reach
+from aeq_transfer.design.surrogate.catchments import reach
 from aeq_transfer.design.surrogate.choice import TINY, Choice, LocalTrips
 from aeq_transfer.design.surrogate.curves import Curves
 from aeq_transfer.design.surrogate.local import LocalEquilibrium
 from aeq_transfer.design.surrogate.neighbourhood import ALIKE, LocalOverlap
 from aeq_transfer.design.surrogate.sample import KINDS, Groups, Sample
+from aeq_transfer.equilibrium.site_choice import picks
 
 GROUPS = 128
 PASS_NUMBERS = 100_000

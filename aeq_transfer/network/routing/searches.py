@@ -44,7 +44,7 @@ class Searches:
     def site_seeds(self, sites: Ints, costs: Floats) -> Seeds:
         ways = self.approaches[sites]
         edge = ways[ways >= 0]
-        return Seeds(np.nonzero(ways >= 0)[0], self.chains.tail[edge], costs[edge], edge)
+        return Seeds(np.flatnonzero(ways >= 0) // ways.shape[1], self.chains.tail[edge], costs[edge], edge)
 
     def ends(self, origins: Ints) -> Ints:
         """[origins, zones] The junction at which routes reach each zone, or -1."""
