@@ -95,10 +95,9 @@ class ClassLoading:
 
     def trips_on(self, layers: list[str]) -> dict[str, Floats]:
         """The same on some legs."""
-        known = self.routed_trips | vars(self).get("leg_trips", {})
-        if others := self._no_trips(layer for layer in layers if layer not in known):
-            self._total(self.each_block(lambda block: block.flows(others)), others)
-        return {layer: (others | known)[layer] for layer in layers}
+        if fixed := self._no_trips(layer for layer in layers if layer not in self.routed_trips):
+            self._total(self.each_block(lambda block: block.flows(fixed)), fixed)
+        return {layer: (fixed | self.routed_trips)[layer] for layer in layers}
 
     def by_mode(self, work: Callable[[OriginBlock], Floats], join: Callable[[list[Floats]], Any] = sum) -> Floats:
         """[M, ...] What `work` gives for each option of each block, joined over the blocks."""
